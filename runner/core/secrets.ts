@@ -1,0 +1,17 @@
+const secrets = new Set<string>();
+
+/** Shorter values would blank out ordinary words and numbers. */
+const SHORTEST_SECRET = 4;
+
+/** Marks a value that no log or artifact may show. */
+export function registerSecret(value: string): void {
+  if (value.length < SHORTEST_SECRET) return;
+  for (const form of [value, encodeURIComponent(value), JSON.stringify(value).slice(1, -1)]) secrets.add(form);
+}
+
+/** Text as it may be printed or stored: without registered secrets, and without the passwords of URLs. */
+export function redact(text: string): string {
+  let safe = text.replace(/(\b[a-z][a-z0-9+.-]{0,30}:\/\/[^\s:/@"]{0,200}:)[^\s"]{1,500}@/gi, '$1*****@');
+  for (const secret of secrets) safe = safe.replaceAll(secret, '*****');
+  return safe;
+}

@@ -1,0 +1,1 @@
+export type IngestSpec = { readonly files?: string };

@@ -1,0 +1,1 @@
+export type StreamSettings = Record<string, never>;
