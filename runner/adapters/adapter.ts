@@ -57,9 +57,12 @@ export interface Connection {
   run(sql: string): Promise<number>;
   /** Runs one statement or several, and gives the result of the last. */
   query(sql: string): Promise<Table>;
-  /** Gives a result in pieces, in bounded memory. There is always at least one piece. */
+  /** Gives a result in pieces, at least one. DuckDB holds all of it meanwhile, in its own compact form. */
   stream(sql: string): AsyncIterable<Table>;
-  /** Commits if `work` returns, and rolls back if it throws. Without `transactionalDdl`, `work` must hold no DDL. */
+  /**
+   * Commits if `work` returns, and rolls back if it throws. One inside another joins it.
+   * Without `transactionalDdl`, `work` must hold no DDL.
+   */
   transaction<T>(work: () => Promise<T>): Promise<T>;
 
   relations(schemas: readonly Omit<RelationName, 'identifier'>[]): Promise<RelationInfo[]>;
@@ -133,5 +136,8 @@ export interface OpenOptions {
   readonly lockTimeoutSeconds: number;
   /** Called once, when the wait begins. */
   onWait?(holder: string): void;
+  /** Once it is aborted, no statement starts but a rollback. */
   readonly signal?: AbortSignal | undefined;
+  /** Where relative paths in SQL are looked for, besides the working folder. */
+  readonly baseDir?: string;
 }

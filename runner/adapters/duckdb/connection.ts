@@ -1,0 +1,192 @@
+import { type DuckDBConnection, type DuckDBMaterializedResult, ResultReturnType } from '@duckdb/node-api';
+import { type RelationKind, type RelationName, relationKey } from '../../core/relation.ts';
+import type { Cell, Column, Table } from '../../core/table.ts';
+import type { ColumnDefinition, Connection, RelationInfo, Swap } from '../adapter.ts';
+import type { Dialect } from '../dialect.ts';
+import { duckdbDialect } from './dialect.ts';
+import { engineError } from './errors.ts';
+import { chunkRows, columnOf, resultColumns } from './values.ts';
+
+const { quote, literal, relation: named } = duckdbDialect;
+const ROWS_PER_INSERT = 1000;
+
+export class DuckdbConnection implements Connection {
+  readonly dialect: Dialect = duckdbDialect;
+  readonly #driver: DuckDBConnection;
+  readonly #signal: AbortSignal | undefined;
+  #inTransaction = false;
+
+  constructor(driver: DuckDBConnection, signal?: AbortSignal) {
+    this.#driver = driver;
+    this.#signal = signal;
+  }
+
+  async #execute(sql: string): Promise<DuckDBMaterializedResult> {
+    this.#signal?.throwIfAborted();
+    try {
+      // With values, the driver runs statements one by one and gives the last result; without, it gives the first.
+      return await this.#driver.run(sql, /;\s*\S/.test(sql) ? [] : undefined);
+    } catch (error) {
+      throw engineError(error, sql);
+    }
+  }
+
+  async run(sql: string): Promise<number> {
+    const result = await this.#execute(sql);
+    return result.returnType === ResultReturnType.CHANGED_ROWS ? result.rowsChanged : 0;
+  }
+
+  async query(sql: string): Promise<Table> {
+    const result = await this.#execute(sql);
+    const columns = resultColumns(result);
+    const types = result.columnTypes();
+    const chunks = Array.from({ length: result.chunkCount }, (_, index) => result.getChunk(index));
+    return { columns, rows: chunks.flatMap((chunk) => chunkRows(chunk, types, columns)) };
+  }
+
+  async *stream(sql: string): AsyncIterable<Table> {
+    // The driver's streaming results end quietly on an error in mid-query, so the engine holds the result instead.
+    const result = await this.#execute(sql);
+    const columns = resultColumns(result);
+    const types = result.columnTypes();
+    if (result.rowCount === 0) yield { columns, rows: [] };
+    for await (const chunk of result) {
+      this.#signal?.throwIfAborted();
+      yield { columns, rows: chunkRows(chunk, types, columns) };
+    }
+  }
+
+  async transaction<T>(work: () => Promise<T>): Promise<T> {
+    if (this.#inTransaction) return work();
+    await this.run('begin');
+    this.#inTransaction = true;
+    try {
+      const result = await work();
+      await this.run('commit');
+      return result;
+    } catch (error) {
+      // A failed commit has rolled back already, and the first error is the one to report.
+      await this.#driver.run('rollback').catch(() => undefined);
+      throw error;
+    } finally {
+      this.#inTransaction = false;
+    }
+  }
+
+  async relations(schemas: readonly Omit<RelationName, 'identifier'>[]): Promise<RelationInfo[]> {
+    const { rows } = await this.query(
+      `select database_name, schema_name, table_name, 'table', database_name = current_database() from duckdb_tables()
+       union all
+       select database_name, schema_name, view_name, 'view', database_name = current_database() from duckdb_views()
+       where not internal`,
+    );
+    const wanted = new Set(schemas.map((schema) => relationKey({ ...schema, identifier: '' })));
+    return rows.flatMap(([database, schema, identifier, kind, isCurrent]) =>
+      (isCurrent ? [String(database), undefined] : [String(database)])
+        .map((database) => ({ database, schema: String(schema), identifier: String(identifier) }))
+        .filter((name) => wanted.has(relationKey({ ...name, identifier: '' })))
+        .map((name) => ({ name, kind: kind as RelationKind })),
+    );
+  }
+
+  async columns(relation: RelationName): Promise<Column[]> {
+    try {
+      return await this.describe(`select * from ${named(relation)}`);
+    } catch (error) {
+      const existing = await this.relations([relation]);
+      if (existing.some(({ name }) => relationKey(name) === relationKey(relation))) throw error;
+      return [];
+    }
+  }
+
+  async describe(sql: string): Promise<Column[]> {
+    const { rows } = await this.query(`describe select * from (${sql}\n)`);
+    return rows.map(([name, type]) => columnOf(String(name), type === '"NULL"' ? 'INTEGER' : String(type)));
+  }
+
+  async createSchema({ database, schema }: Omit<RelationName, 'identifier'>): Promise<void> {
+    await this.run(`create schema if not exists ${database ? `${quote(database)}.` : ''}${quote(schema)}`);
+  }
+
+  async createTable(relation: RelationName, columns: readonly ColumnDefinition[]): Promise<void> {
+    const definitions = columns.map(({ name, type }) => `${quote(name)} ${type}`);
+    await this.run(`create table ${named(relation)} (${definitions.join(', ')})`);
+  }
+
+  async createTableAs(relation: RelationName, sql: string): Promise<number> {
+    const { rows } = await this.query(`create table ${named(relation)} as (${sql}\n)`);
+    return Number(rows[0]?.[0] ?? 0);
+  }
+
+  async applyLayout(): Promise<void> {
+    // An index slows a load many times over and blocks renaming, and scans prune without one.
+  }
+
+  async createView(relation: RelationName, sql: string, replaces?: RelationKind): Promise<void> {
+    const create = `create or replace view ${named(relation)} as (${sql}\n)`;
+    if (replaces !== 'table') return void (await this.run(create));
+    await this.transaction(async () => {
+      await this.drop(relation, replaces);
+      await this.run(create);
+    });
+  }
+
+  async swap(swaps: readonly Swap[]): Promise<void> {
+    await this.transaction(async () => {
+      for (const { staged, target, replaces } of swaps) {
+        if (replaces) await this.drop(target, replaces);
+        await this.run(`alter table ${named(staged)} rename to ${quote(target.identifier)}`);
+      }
+    });
+  }
+
+  async drop(relation: RelationName, kind: RelationKind): Promise<void> {
+    await this.run(`drop ${kind} if exists ${named(relation)}`);
+  }
+
+  async addColumn(relation: RelationName, { name, type }: ColumnDefinition): Promise<void> {
+    await this.run(`alter table ${named(relation)} add column ${quote(name)} ${type}`);
+  }
+
+  async changeColumnType(relation: RelationName, { name, type }: ColumnDefinition): Promise<void> {
+    await this.run(`alter table ${named(relation)} alter column ${quote(name)} type ${type}`);
+  }
+
+  async comment(
+    { name, kind }: RelationInfo,
+    description: string | undefined,
+    columns: Readonly<Record<string, string>>,
+  ): Promise<void> {
+    if (description !== undefined) await this.run(`comment on ${kind} ${named(name)} is ${literal(description)}`);
+    for (const [column, text] of Object.entries(columns)) {
+      await this.run(`comment on column ${named(name)}.${quote(column)} is ${literal(text)}`);
+    }
+  }
+
+  async insertRows(
+    relation: RelationName,
+    columns: readonly string[],
+    rows: readonly (readonly Cell[])[],
+  ): Promise<void> {
+    for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
+      const values = rows.slice(start, start + ROWS_PER_INSERT).map((row) => `(${row.map((cell) => literal(cell))})`);
+      await this.run(`insert into ${named(relation)} (${columns.map(quote)}) values ${values.join(', ')}`);
+    }
+  }
+
+  async local(): Promise<Connection> {
+    return this;
+  }
+
+  insertFromLocal(relation: RelationName, columns: readonly string[], localSql: string): Promise<number> {
+    return this.run(`insert into ${named(relation)} (${columns.map(quote)}) ${localSql}`);
+  }
+
+  interrupt(): void {
+    this.#driver.interrupt();
+  }
+
+  close(): void {
+    this.#driver.closeSync();
+  }
+}

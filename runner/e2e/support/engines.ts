@@ -1,0 +1,71 @@
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { describe, onTestFinished } from 'vitest';
+import { needs } from './services.ts';
+
+export interface Engine {
+  readonly name: 'duckdb' | 'mysql' | 'mariadb';
+  readonly type: 'duckdb' | 'mysql';
+  /** A server's admin URL, without a database. */
+  readonly url?: string;
+}
+
+export const duckdb: Engine = { name: 'duckdb', type: 'duckdb' };
+
+const SERVERS = { mysql: 'ETL_TEST_MYSQL_URL', mariadb: 'ETL_TEST_MARIADB_URL' } as const;
+
+/** `ETL_TEST_ENGINES=duckdb,mariadb` narrows the loops while you work. */
+const isWanted = (name: string) => process.env.ETL_TEST_ENGINES?.split(',').includes(name) ?? true;
+
+/** Defines a suite once for MySQL and once for MariaDB. */
+export function forEachServer(title: string, suite: (engine: Engine) => void) {
+  for (const name of ['mysql', 'mariadb'] as const) {
+    if (!isWanted(name)) continue;
+    describe(`${title} on ${name}`, () => {
+      const url = needs(SERVERS[name], name);
+      if (url) suite({ name, type: 'mysql', url });
+    });
+  }
+}
+
+/** Defines a suite once for each engine. */
+export function forEachEngine(title: string, suite: (engine: Engine) => void) {
+  if (isWanted('duckdb')) describe(`${title} on duckdb`, () => suite(duckdb));
+  forEachServer(title, suite);
+}
+
+/** Registers something to do when its owner is done. The default is the end of the running test. */
+export type Cleanup = (action: () => Promise<void> | void) => void;
+
+export function scratchFolder(cleanup: Cleanup = onTestFinished) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'etl-test-')));
+  cleanup(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+async function asAdmin(engine: Engine, work: (query: (sql: string) => Promise<unknown[]>) => Promise<unknown>) {
+  const { createConnection } = await import('mysql2/promise');
+  const ssl = engine.name === 'mysql' ? { rejectUnauthorized: false } : undefined;
+  const connection = await createConnection({ uri: engine.url, ssl, rowsAsArray: true });
+  try {
+    await work(async (sql) => (await connection.query(sql))[0] as unknown[]);
+  } finally {
+    await connection.end();
+  }
+}
+
+/** The URL of a new, empty database. It is dropped afterwards, with those that custom schemas made beside it. */
+export async function scratchDatabase(engine: Engine, cleanup: Cleanup = onTestFinished) {
+  const name = `t${randomBytes(6).toString('hex')}`;
+  await asAdmin(engine, (query) => query(`create database ${name}`));
+  cleanup(() =>
+    asAdmin(engine, async (query) => {
+      for (const row of await query(`show databases like '${name}%'`)) await query(`drop database \`${row}\``);
+    }),
+  );
+  const url = new URL(String(engine.url));
+  url.pathname = `/${name}`;
+  return url.href;
+}
