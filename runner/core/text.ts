@@ -1,0 +1,18 @@
+import type { Cell } from './table.ts';
+
+/** `1 row`, `1,914 rows`. Written out, since the first use of Intl costs tens of milliseconds. */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
+}
+
+/** `a, b, c and 4 more`. */
+export function listed(items: readonly string[], most = 3): string {
+  const shown = items.slice(0, most).join(', ');
+  return items.length > most ? `${shown} and ${items.length - most} more` : shown;
+}
+
+/** A value inside a message. */
+export function shown(cell: Cell | undefined): string {
+  if (cell === null || cell === undefined) return 'NULL';
+  return typeof cell === 'string' ? `'${cell}'` : String(cell);
+}

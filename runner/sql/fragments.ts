@@ -1,0 +1,33 @@
+import type { Dialect } from '../adapters/dialect.ts';
+import { tokenize } from './tokens.ts';
+
+/** The line break keeps a closing comment from swallowing the bracket. */
+export function bracket(sql: string): string {
+  return `(${sql}\n)`;
+}
+
+/** A column name from YAML or config, which may or may not be quoted already, without its quotes. */
+export function bareName(name: string): string {
+  const mark = name[0];
+  return name.length > 2 && (mark === '"' || mark === '`') && name.endsWith(mark) ? name.slice(1, -1) : name;
+}
+
+/** A setting that is a column or an expression, as SQL. A lone name is quoted, so that it may be a reserved word. */
+export function columnOrExpression(dialect: Dialect, text: string): string {
+  const [only, ...more] = tokenize(text, dialect.lexicon);
+  const isColumn = more.length === 0 && only?.kind !== 'number' && !text.trim().startsWith("'");
+  return isColumn ? dialect.quote(bareName(text.trim())) : `(${text})`;
+}
+
+/** The rows of one query whose key, NULL parts included, occurs in another. */
+export function rowsSharingKeys(dialect: Dialect, rowsSql: string, keysSql: string, key: readonly string[]): string {
+  const parts = key.map((part) => columnOrExpression(dialect, part));
+  const list = parts.map((part, index) => `${part} as etl_key_${index}`).join(', ');
+  const hasNull = parts.map((part) => `${part} is null`).join(' or ');
+  const join = (where: string, equal: (left: string, right: string) => string): string =>
+    `select etl_rows.* from ${bracket(rowsSql)} as etl_rows
+     join (select distinct ${list} from ${bracket(keysSql)} as etl_source where ${where}) as etl_keys
+     on ${parts.map((part, index) => equal(part, `etl_keys.etl_key_${index}`)).join(' and ')}`;
+  // Engines prune and use indexes for `=` alone, so the rare keys with a NULL part take a join of their own.
+  return `${join(`not (${hasNull})`, (left, right) => `${left} = ${right}`)} union all ${join(hasNull, dialect.same)}`;
+}
