@@ -185,12 +185,6 @@ export function visibleStreams(streams: StreamSettings): JsonObject {
   return { live: kafka || tcp, kafka, tcp };
 }
 
-const messageEntries = {
-  format: v.optional(v.picklist(['json', 'csv'], 'expected json or csv'), 'json'),
-  /** The names of a CSV message's fields, in order. The declared columns by default. */
-  fields: v.optional(v.array(v.string())),
-};
-
 /** Lets `kafka: readings` stand for `kafka: { topic: readings }`. */
 function shorthand(key: string): v.GenericSchema<unknown, unknown> {
   return v.pipe(
@@ -201,18 +195,31 @@ function shorthand(key: string): v.GenericSchema<unknown, unknown> {
 
 export const TOPIC_NAME = /^[\w.-]{1,249}$/;
 
-const kafkaFeed = v.strictObject({
-  topic: v.pipe(v.string(), v.regex(TOPIC_NAME, 'a topic name has only letters, digits, ".", "_" and "-"')),
-  ...messageEntries,
-});
+/** How a message is read, where it differs from the table's files. */
+const format = v.optional(v.picklist(['json', 'csv'], 'expected json or csv'));
 
-const tcpFeed = v.strictObject({ endpoint: v.pipe(v.string(), v.nonEmpty()), ...messageEntries });
+export const kafkaFeedSchema = v.pipe(
+  shorthand('topic'),
+  v.strictObject({
+    topic: v.pipe(v.string(), v.regex(TOPIC_NAME, 'a topic name has only letters, digits, ".", "_" and "-"')),
+    format,
+  }),
+);
 
-/** Entries for the schema of a source table's `ingest` block. */
-export const streamFeedEntries = {
-  kafka: v.optional(v.pipe(shorthand('topic'), kafkaFeed)),
-  tcp: v.optional(v.pipe(shorthand('endpoint'), tcpFeed)),
-};
+export const tcpFeedSchema = v.pipe(
+  shorthand('endpoint'),
+  v.strictObject({ endpoint: v.pipe(v.string(), v.nonEmpty()), format }),
+);
 
-export type KafkaFeedSpec = v.InferOutput<typeof kafkaFeed>;
-export type TcpFeedSpec = v.InferOutput<typeof tcpFeed>;
+export type KafkaFeedSpec = v.InferOutput<typeof kafkaFeedSchema>;
+export type TcpFeedSpec = v.InferOutput<typeof tcpFeedSchema>;
+
+export function isKafkaLive(feed: KafkaFeedSpec | undefined, streams: StreamSettings): boolean {
+  return feed !== undefined && streams.kafka !== undefined;
+}
+
+/** A name that is not among the target's endpoints counts too, so that reading it reports the mistake. */
+export function isTcpLive(feed: TcpFeedSpec | undefined, streams: StreamSettings): boolean {
+  if (feed === undefined || streams.tcp === undefined) return false;
+  return !Object.hasOwn(streams.tcp, feed.endpoint) || streams.tcp[feed.endpoint] !== undefined;
+}
