@@ -84,6 +84,8 @@ export interface Connection {
   swap(swaps: readonly Swap[]): Promise<void>;
   /** Does nothing if it does not exist. */
   drop(relation: RelationName, kind: RelationKind): Promise<void>;
+  /** Makes a relation's grants of these privileges exactly these. An engine without users has no such method. */
+  grant?(relation: RelationName, grants: Readonly<Record<string, readonly string[]>>): Promise<void>;
   addColumn(relation: RelationName, column: ColumnDefinition): Promise<void>;
   changeColumnType(relation: RelationName, column: ColumnDefinition): Promise<void>;
   /** Stores descriptions in the engine's catalog. */
@@ -109,7 +111,10 @@ export interface Capabilities {
   readonly transactionalDdl: boolean;
   /** Queries can read and write local files. */
   readonly files: boolean;
-  readonly grants: boolean;
+  /** `applyLayout` builds indexes. Otherwise tables are written in order, so that scans can prune. */
+  readonly indexes: boolean;
+  /** A query's columns have the types that its SQL asks for, and not merely the right kinds. */
+  readonly exactTypes: boolean;
 }
 
 /** An open warehouse. One opened for writing holds the writer's lock until it is closed or its process ends. */

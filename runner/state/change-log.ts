@@ -77,6 +77,7 @@ export function recordLoad(changes: StateChanges, store: StateStore, relation: R
     logSince: isWhole ? before.logSince : load.loadId,
     loggedUpTo: load.hasLoggedRows ? load.loadId : before?.loggedUpTo,
     columns: load.columns,
+    editMark: before?.editMark,
     builtAt: new Date().toISOString(),
   });
 }

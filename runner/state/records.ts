@@ -1,4 +1,4 @@
-import type { RelationKind } from '../core/relation.ts';
+import type { RelationKind, RelationName } from '../core/relation.ts';
 import type { Column, Table } from '../core/table.ts';
 
 /** For each table under something, through any views: its version. For each of those views: its fingerprint. */
@@ -6,8 +6,7 @@ export type InputVersions = Readonly<Record<string, number | string>>;
 
 export interface ViewDefinition {
   readonly sql: string;
-  /** State keys of the relations that it reads. */
-  readonly reads: readonly string[];
+  readonly reads: readonly RelationName[];
   /** Each output row comes from one input row, so the view of the changes is the change of the view. */
   readonly isRowWise: boolean;
 }
@@ -33,8 +32,8 @@ export interface RelationState {
   /** Why its content may differ with the same SQL and inputs. */
   readonly untracked?: string | undefined;
   readonly view?: ViewDefinition | undefined;
-  /** A digest of its descriptions, grants and indexes, which can change without a rebuild. */
-  readonly decoration?: string;
+  /** Set anew each time that a hook or a macro writes to it behind the change log's back. */
+  readonly editMark?: string | undefined;
   /** The start of the run that built it, in ISO 8601: the clock that its template saw. */
   readonly builtAt: string;
   readonly usedClock?: boolean;

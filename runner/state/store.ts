@@ -93,10 +93,17 @@ export class StateStore {
     await this.#listTables(connection);
   }
 
-  async #readRecords(connection: Connection): Promise<void> {
+  /** Reads a record again, to learn whether a commit whose answer was lost took effect. */
+  async reload(connection: Connection, relation: RelationName): Promise<RelationState | undefined> {
+    const name = `relation:${this.key(relation)}`;
+    await this.#readRecords(connection, `where id = ${connection.dialect.literal(digest(name))}`);
+    return this.relation(relation);
+  }
+
+  async #readRecords(connection: Connection, filter = ''): Promise<void> {
     if (!this.has(RECORDS_TABLE.name)) return;
     const table = connection.dialect.relation(this.table(RECORDS_TABLE.name));
-    const { rows } = await connection.query(`select name, record from ${table}`);
+    const { rows } = await connection.query(`select name, record from ${table} ${filter}`);
     for (const [name, record] of rows) this.#records.set(String(name), JSON.parse(String(record)));
   }
 

@@ -50,7 +50,7 @@ export async function openDuckdb(target: DuckdbTarget, options: OpenOptions): Pr
 
   const adapter: Adapter = {
     dialect: duckdbDialect,
-    capabilities: { transactionalDdl: true, files: true, grants: false },
+    capabilities: { transactionalDdl: true, files: true, indexes: false, exactTypes: true },
     label: target.path,
     withConnection,
     version: async () => `DuckDB ${(await withConnection((c) => c.query('select version()'))).rows[0]?.[0]}`,
