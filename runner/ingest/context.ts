@@ -4,6 +4,7 @@ import type { Listener } from '../core/events.ts';
 import type { SourceNode } from '../project/manifest.ts';
 import type { Target } from '../project/target.ts';
 import type { StateStore } from '../state/store.ts';
+import type { StreamConnections } from './stream/connections.ts';
 
 export interface IngestContext {
   /** Not inside a transaction, and used by nothing else meanwhile. */
@@ -12,6 +13,8 @@ export interface IngestContext {
   readonly target: Target;
   /** The project's folder, absolute. */
   readonly root: string;
+  /** One for the whole command, which closes it. */
+  readonly streams: StreamConnections;
   readonly emit: Listener;
   readonly signal?: AbortSignal | undefined;
 }

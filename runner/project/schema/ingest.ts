@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { kafkaFeedSchema, tcpFeedSchema } from './streams.ts';
 
 export const FILE_FORMATS = ['csv', 'jsonl', 'json', 'parquet', 'xlsx'] as const;
 
@@ -23,7 +24,7 @@ const marker = v.pipe(
 const delimiter = v.pipe(
   v.string(),
   v.transform((value) => (value === 'tab' || value === '\\t' ? '\t' : value)),
-  v.regex(/^[^\r\n"]+$/, 'must be the text between two fields, such as ";" or tab'),
+  v.regex(/^[^\r\n"]$/, 'must be the one character between two fields, such as ";" or tab'),
 );
 
 /** How to read a file, for sources and seeds alike. Each overrides a guess. */
@@ -64,8 +65,8 @@ const blobSchema = v.strictObject({
 
 export const ingestSchema = v.strictObject({
   files: v.optional(listOf(text)),
-  kafka: v.optional(v.unknown()),
-  tcp: v.optional(v.unknown()),
+  kafka: v.optional(kafkaFeedSchema),
+  tcp: v.optional(tcpFeedSchema),
   format: v.optional(v.picklist(FILE_FORMATS)),
   /** The member of a JSON document that holds the array of records. */
   records: v.optional(text),
