@@ -2,13 +2,14 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node
 import { join, resolve } from 'node:path';
 import { messageOf } from '../../runner/core/errors.ts';
 import { packageRoot } from '../../runner/core/package-root.ts';
+import { kafka } from './kafka.ts';
 import { mariadb } from './mariadb.ts';
 import { mysql } from './mysql.ts';
 import { stopDaemon } from './processes.ts';
 import { python } from './python.ts';
 import type { Service, Variables } from './service.ts';
 
-const SERVICES: readonly Service[] = [mysql, mariadb, python];
+const SERVICES: readonly Service[] = [mysql, mariadb, kafka, python];
 
 const root = resolve(packageRoot, process.env.ETL_SERVICES_DIR ?? '.services');
 const folderOf = ({ name }: Service): string => join(root, name);

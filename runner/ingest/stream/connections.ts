@@ -19,6 +19,11 @@ export class StreamConnections {
     return connection as T;
   }
 
+  /** Drops a connection that has ended, so that the next read makes another. */
+  forget(key: string): void {
+    this.#open.delete(key);
+  }
+
   async close(): Promise<void> {
     const connections = [...this.#open.values()];
     this.#open.clear();
