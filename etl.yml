@@ -1,0 +1,66 @@
+name: sensors
+version: 1.0.0
+profile: sensors
+
+vars:
+  # The moment for which "the last 30 minutes" is computed: now, latest (the pipeline's newest event) or a timestamp.
+  # Left empty, it is now when a Kafka or TCP feed is set, and otherwise latest.
+  as_of: ''
+
+  # A record from outside these years has a broken clock, and is dropped.
+  earliest_year: 1970
+  latest_year: 2099
+  # A number of this size or more is a fault that would overflow the statistics. It is read as missing.
+  largest_measurement: 1000000000000
+
+  farm_iqr_factor: 1.5
+
+  local_timezone: Europe/Rome
+  fields_window_minutes: 30
+  fields_online_minutes: 5
+  fields_min_valid_rate: 0.8
+  fields_high_alert_rate: 0.2
+  fields_medium_alert_rate: 0.05
+  fields_anomaly_days: 7
+  fields_anomaly_deviations: 3
+  # An image is valid when its size is between these, both excluded.
+  fields_image_min_bytes: 1000
+  fields_image_max_bytes: 50000000
+
+  # What becomes of an outlier: mean (replaced by the mean) or cap (moved to the limit).
+  air_outliers: mean
+  air_outlier_deviations: 3
+  air_rise_threshold: 10
+
+  city_match_minutes: 2
+  city_journey_gap_minutes: 30
+  city_vehicle_topic: vehicle_data
+  city_gps_topic: gps_data
+  city_traffic_topic: traffic_data
+  # weather_data belongs to the fields pipeline.
+  city_weather_topic: city_weather_data
+  city_emergency_topic: emergency_data
+
+models:
+  sensors:
+    staging:
+      +materialized: view
+      farm: { +tags: farm }
+      buildings: { +tags: buildings }
+      fields: { +tags: fields }
+      air: { +tags: air }
+      city: { +tags: city }
+    silver:
+      +materialized: table
+      farm: { +tags: farm }
+      buildings: { +tags: buildings }
+      fields: { +tags: fields }
+      air: { +tags: air }
+      city: { +tags: city }
+    marts:
+      +materialized: table
+      farm: { +tags: farm }
+      buildings: { +tags: buildings }
+      fields: { +tags: fields }
+      air: { +tags: air }
+      city: { +tags: city }

@@ -1,0 +1,24 @@
+{#
+  Left-joins to each row of `points` the same device's latest row of `records`, from the `minutes` up to it.
+
+  A record counts until the next one, so at most one matches. Each is listed under its own slot of time and under the
+  next, so that the join is on equal slots: on the device alone, it would compare every pair of a device's rows.
+#}
+{% macro left_join_latest(records, points, minutes) -%}
+  left join (
+    select
+      spans.*,
+      {{ add_time(time_bucket('spans.timestamp', minutes, 'minute'), 'steps.step * ' ~ minutes, 'minute') }} as slot
+    from (
+      select
+        {{ records }}.*,
+        lead(timestamp) over (partition by device_id order by timestamp, _sequence) as replaced_at
+      from {{ records }}
+    ) as spans
+    cross join (select 0 as step union all select 1) as steps
+  ) as {{ records }}
+    on {{ records }}.device_id = {{ points }}.device_id
+    and {{ records }}.slot = {{ time_bucket(points ~ '.timestamp', minutes, 'minute') }}
+    and {{ points }}.timestamp between {{ records }}.timestamp and {{ add_time(records ~ '.timestamp', minutes, 'minute') }}
+    and ({{ records }}.replaced_at is null or {{ points }}.timestamp < {{ records }}.replaced_at)
+{%- endmacro %}

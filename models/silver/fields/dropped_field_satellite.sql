@@ -1,0 +1,20 @@
+{{ config(materialized='incremental', incremental_strategy='partitions',
+          partition_by='date_utc', unique_key='_sequence') }}
+
+with judged as (
+    select
+        case
+            when timestamp is null then 'no timestamp'
+            when {{ is_implausible('timestamp') }} then 'implausible timestamp'
+            when coalesce(bbox_min_lon, bbox_min_lat, bbox_max_lon, bbox_max_lat) is null then 'no location'
+            when row_number() over (
+                partition by timestamp, bbox_min_lon, bbox_min_lat, bbox_max_lon, bbox_max_lat
+                order by _sequence desc
+            ) > 1 then 'duplicate'
+        end as drop_reason,
+        cast(timestamp as date) as date_utc,
+        images.*
+    from {{ changed_partitions(ref('stg_field_satellite'), by='cast(timestamp as date)') }} as images
+)
+
+select * from judged where drop_reason is not null

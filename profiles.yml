@@ -1,0 +1,44 @@
+# Environment variables choose the warehouse and the feeds; docs/warehouse.md lists them.
+# With no data directory, broker or TCP address, dev reads the samples into a file of their own.
+# A warehouse remembers its data_label and refuses the other one, so samples and real data never mix.
+sensors:
+  target: dev
+  outputs:
+    dev:
+      type: duckdb
+      path: >-
+        {%- set has_feed = env_var('ETL_DATA_DIR', '') or env_var('ETL_KAFKA_BROKERS', '') or env_var('ETL_TCP_ADDRESS', '') -%}
+        {{ env_var('ETL_DUCKDB_PATH', '') or ('warehouse.duckdb' if has_feed else 'samples.duckdb') }}
+      threads: 4
+      data_dir: >-
+        {%- set has_stream = env_var('ETL_KAFKA_BROKERS', '') or env_var('ETL_TCP_ADDRESS', '') -%}
+        {{ env_var('ETL_DATA_DIR', '') or ('data' if has_stream else 'sources/samples') }}
+      data_label: >-
+        {%- set has_stream = env_var('ETL_KAFKA_BROKERS', '') or env_var('ETL_TCP_ADDRESS', '') -%}
+        {%- set folder = env_var('ETL_DATA_DIR', '') or ('data' if has_stream else 'sources/samples') -%}
+        {{ 'samples' if folder.replace('\\', '/').rstrip('/').endswith('sources/samples') else 'real' }}
+      kafka: &kafka
+        brokers: "{{ env_var('ETL_KAFKA_BROKERS', '') }}"
+        ssl: "{{ env_var('ETL_KAFKA_SSL', '') }}"
+        ssl_ca: "{{ env_var('ETL_KAFKA_SSL_CA', '') }}"
+        sasl_mechanism: "{{ env_var('ETL_KAFKA_SASL_MECHANISM', '') }}"
+        username: "{{ env_var('ETL_KAFKA_USERNAME', '') }}"
+        password: "{{ env_var('ETL_KAFKA_PASSWORD', '') }}"
+      tcp: &tcp
+        air:
+          connect: "{{ env_var('ETL_TCP_ADDRESS', '') }}"
+
+    prd: &server
+      type: mysql
+      url: "{{ env_var('ETL_MYSQL_URL') }}"
+      threads: 4
+      data_dir: "{{ env_var('ETL_DATA_DIR', '') or 'data' }}"
+      data_label: >-
+        {%- set folder = env_var('ETL_DATA_DIR', '') -%}
+        {{ 'samples' if folder.replace('\\', '/').rstrip('/').endswith('sources/samples') else 'real' }}
+      kafka: *kafka
+      tcp: *tcp
+
+    stg:
+      <<: *server
+      url: "{{ env_var('ETL_MYSQL_STG_URL', '') or env_var('ETL_MYSQL_URL') }}"
