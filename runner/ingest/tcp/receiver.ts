@@ -1,23 +1,16 @@
 import { once } from 'node:events';
-import { connect, createServer, type Socket } from 'node:net';
+import { createServer, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { EtlError, messageOf } from '../../core/errors.ts';
+import { EtlError } from '../../core/errors.ts';
 import { formatAddress, type TcpEndpoint } from '../../project/schema/streams.ts';
 import { LineSplitter } from './line-splitter.ts';
 import { LineSpool } from './line-spool.ts';
+import { causeOf, dial } from './sockets.ts';
 
-const CONNECT_MILLISECONDS = 3000;
 const FIRST_PAUSE_MILLISECONDS = 250;
 const LONGEST_PAUSE_MILLISECONDS = 15_000;
 /** After we ask to close, for what the peer has already sent. */
 const GRACE_MILLISECONDS = 500;
-
-function causeOf(error: unknown): string {
-  const { code } = error as NodeJS.ErrnoException;
-  if (code === 'ECONNREFUSED') return 'nothing listens there (ECONNREFUSED)';
-  if (code === 'EADDRINUSE') return 'the port is in use (EADDRINUSE)';
-  return messageOf(error) || String(code);
-}
 
 /** Takes lines from a server, or from the devices that connect to us, and spools them as they come. */
 export class Receiver {
@@ -86,18 +79,10 @@ export class Receiver {
     let failures = 0;
     let lastError: unknown;
     while (!signal.aborted) {
-      const socket = connect(address);
-      const timeout = setTimeout(() => socket.destroy(new Error('no answer')), CONNECT_MILLISECONDS);
-      const refusal: unknown = await once(socket, 'connect', { signal }).then(
-        () => undefined,
-        (error) => error,
-      );
-      clearTimeout(timeout);
-      if (refusal) {
-        socket.destroy();
-        if (!signal.aborted) lastError = refusal;
-        else lastError ??= new Error('no answer');
-      } else {
+      const socket = await dial(address, signal).catch((error: unknown) => {
+        lastError = error;
+      });
+      if (socket) {
         this.failure = undefined;
         this.#watchForIdleness();
         lastError = await this.#receive(socket, `tcp://${name}`);
