@@ -63,8 +63,9 @@ featured as (
         timestamp,
         {{ measures | join(', ') }},
         {%- for measure in measures %}
-        -- Without any deviation, a value is at the mean.
-        coalesce({{ zscore(measure, measure ~ '_mean', measure ~ '_std') }}, {{ measure }} - {{ measure }}) as {{ measure }}_zscore,
+        case
+            when {{ measure }} is not null then coalesce({{ zscore(measure, measure ~ '_mean', measure ~ '_std') }}, 0)
+        end as {{ measure }}_zscore,
         {%- endfor %}
         lag(pm2_5) over (partition by region order by timestamp) as previous_pm2_5,
         {{ average('pm2_5', over=last_24_hours) }} as pm2_5_avg_24h,

@@ -32,6 +32,7 @@ measured as (
 )
 
 select
+    timestamp,
     timestamp as timestamp_parsed,
     cast(timestamp as date) as date_utc,
     {{ local_calendar('timestamp_local') }},

@@ -10,6 +10,7 @@ with readings as (
 
 select
     field_id,
+    timestamp,
     timestamp as timestamp_parsed,
     cast(timestamp as date) as date_utc,
     {{ local_calendar('timestamp_local') }},
