@@ -1,0 +1,67 @@
+import type { Column } from '../../core/table.ts';
+import { syntaxOf, tokenize } from '../../sql/tokens.ts';
+import { mysqlDialect } from './dialect.ts';
+import type { Session } from './session.ts';
+
+const { quote, lexicon } = mysqlDialect;
+
+/** They give text in a collation of their own, which cannot be compared with the session's. */
+const JSON_TEXT = new Set(['json_unquote', 'json_type']);
+
+/**
+ * Names the session's collation where a server would pick another: after the functions above and `->>`, and in a view
+ * after each cast to text, since a view stores the cast without its collation. Lines keep their numbers.
+ */
+export function withCollation(sql: string, collation: string, place: 'statement' | 'view'): string {
+  if (place === 'statement' && !/json_unquote|json_type|->>/i.test(sql)) return sql;
+  const tokens = tokenize(sql, lexicon);
+  const words = tokens.map(syntaxOf);
+  const opened: number[] = [];
+  let result = '';
+  let copied = 0;
+  for (const [index, token] of tokens.entries()) {
+    if (words[index] === '(') opened.push(index);
+    const start = words[index] === ')' ? (opened.pop() ?? 0) : undefined;
+    const callee = start === undefined ? '' : (words[start - 1] ?? '');
+    const before = tokens.slice(Math.max(index - 5, 0), index).map(({ value }) => value);
+    const isText =
+      JSON_TEXT.has(callee) ||
+      (token.kind === 'string' && before.slice(-3).join('') === '->>') ||
+      (place === 'view' &&
+        (callee === 'cast' || callee === 'convert') &&
+        /(as|,) char(acter)?( \( \d+ \))?$|(using|set|charset) utf8mb4$/.test(before.join(' ')));
+    if (!isText || words[index + 1] === 'collate') continue;
+    // MariaDB's json_type is not even in the session's character set.
+    const from = callee === 'json_type' ? tokens[(start ?? 0) - 1]?.start : undefined;
+    if (from !== undefined && from >= copied) {
+      result += `${sql.slice(copied, from)}convert(${sql.slice(from, token.end)} using utf8mb4) collate ${collation}`;
+    } else if (from === undefined) result += `${sql.slice(copied, token.end)} collate ${collation}`;
+    else continue;
+    copied = token.end;
+  }
+  return result + sql.slice(copied);
+}
+
+const COERCIBILITY_OF_COLUMNS = 2;
+
+/** A view's query, changed so that its text compares as it would in a table, also for other clients. */
+export async function viewQuery(session: Session, sql: string, columns: readonly Column[]): Promise<string> {
+  const { collation } = session.server;
+  const query = withCollation(sql, collation, 'view');
+  const texts = columns.filter(({ kind }) => kind === 'text').map(({ name }) => quote(name));
+  if (texts.length === 0) return query;
+  const facts = texts.map((name) => `collation(etl_view.${name}), coercibility(etl_view.${name})`);
+  const { rows } = await session.send(
+    `select ${facts} from (select 1) as etl_one left join (${query}\n) as etl_view on false`,
+  );
+  const loose = texts.filter((_, index) => {
+    const [found, coercibility] = rows[0]?.slice(index * 2) ?? [];
+    // A literal's collation, unless it is binary, clashes with that of another client's literals.
+    return found !== collation || (!collation.endsWith('_bin') && Number(coercibility) > COERCIBILITY_OF_COLUMNS);
+  });
+  if (loose.length === 0) return query;
+  const list = columns
+    .map(({ name }) => quote(name))
+    .map((name) => (loose.includes(name) ? `convert(${name} using utf8mb4) collate ${collation} as ${name}` : name));
+  return `select ${list.join(', ')} from (${query}\n) as etl_view`;
+}

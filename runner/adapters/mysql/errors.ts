@@ -1,0 +1,106 @@
+import { EtlError, messageOf, UsageError } from '../../core/errors.ts';
+import type { MysqlTarget } from '../../project/target.ts';
+import { EngineError } from '../adapter.ts';
+
+/** The servers' error numbers. */
+export const ERRORS = {
+  databaseDenied: 1044,
+  loginDenied: 1045,
+  noDatabase: 1049,
+  duplicateEntry: 1062,
+  rowTooLarge: 1118,
+  noTable: 1146,
+  packetTooLarge: 1153,
+  lockTimeout: 1205,
+  deadlock: 1213,
+} as const;
+
+/** The server is shutting down, or has closed the connection: killed, timed out or idle. */
+const CONNECTION_ENDED = [1053, 1152, 1158, 1159, 1160, 1161, 1927, 4031];
+
+const COLLATION_NOTE =
+  'A table that etl did not make has another collation. Read it through a view model, which converts its text.';
+const NOTES: Readonly<Record<number, string>> = {
+  [ERRORS.databaseDenied]: 'On MySQL each schema is a database. Ask for rights on it, or drop the custom `schema`.',
+  [ERRORS.packetTooLarge]: "Raise the server's max_allowed_packet.",
+  [ERRORS.lockTimeout]: 'Another session holds the table, most likely in a transaction that was left open.',
+  1267: COLLATION_NOTE,
+  1270: COLLATION_NOTE,
+  1271: COLLATION_NOTE,
+  1792: 'This command only reads the warehouse.',
+};
+
+interface DriverError {
+  readonly code?: string;
+  readonly errno?: number;
+  readonly sqlMessage?: string;
+  readonly fatal?: boolean;
+}
+
+export class MysqlError extends EngineError {
+  /** The server's number for it. */
+  readonly number: number;
+  readonly isConnectionLost: boolean;
+  override readonly notes: readonly string[];
+
+  constructor(error: unknown, sql: string) {
+    const { errno = 0, sqlMessage, fatal } = error as DriverError;
+    const isLost = errno !== ERRORS.packetTooLarge && (!!fatal || CONNECTION_ENDED.includes(errno));
+    // knex puts the statement before the driver's message.
+    const text = sqlMessage ?? messageOf(error).replace(`${sql} - `, '');
+    const [, rest, line] = / near '(.*)' at line (\d+)$/s.exec(text) ?? [];
+    const near = rest?.split('\n')[0] ?? /'([^'\n]+)'/.exec(text)?.[1] ?? /FUNCTION \S+\.(\w+)/.exec(text)?.[1];
+    const syntax = near ? `syntax error at or near \`${near}\`` : 'syntax error at the end of the query';
+    super(isLost ? `lost the connection to the server: ${text}` : errno === 1064 && line ? syntax : text, {
+      sql,
+      near,
+      // The server counts from the first line that is not blank.
+      line: line ? Number(line) + (/^\s*/.exec(sql)?.[0].split('\n').length ?? 1) - 1 : undefined,
+      isTransient: isLost || errno === ERRORS.deadlock || errno === ERRORS.lockTimeout,
+    });
+    this.number = errno;
+    this.isConnectionLost = isLost;
+    this.notes = NOTES[errno] ? [NOTES[errno]] : [];
+  }
+}
+
+export function isError(error: unknown, ...numbers: number[]): error is MysqlError {
+  return error instanceof MysqlError && numbers.includes(error.number);
+}
+
+export function addressOf({ server: { socket, host, port } }: MysqlTarget): string {
+  return socket ?? `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+const NETWORK_FAULTS: Readonly<Record<string, string>> = {
+  ECONNREFUSED: 'nothing is listening there',
+  ENOENT: 'nothing is listening there',
+  ENOTFOUND: 'there is no such host',
+  ETIMEDOUT: 'it did not answer in time',
+};
+
+/** Says in plain words why no session could be opened. */
+export function connectError(error: unknown, target: MysqlTarget): EtlError {
+  if (error instanceof EtlError) return error;
+  const { user, database, ssl } = target.server;
+  const { code = '', errno, sqlMessage } = error as DriverError;
+  const server = `the server at ${addressOf(target)}`;
+  const refuse = (message: string, ...notes: string[]): UsageError => new UsageError(message, { at: target.at, notes });
+  if (errno === ERRORS.loginDenied || errno === 1698) {
+    return refuse(`${server} denied access to user \`${user}\``, 'Check the user name and the password.');
+  }
+  if (errno === ERRORS.noDatabase) {
+    return refuse(`${server} has no database \`${database}\``, `Check its name, or run: create database ${database}`);
+  }
+  if (errno === ERRORS.databaseDenied) {
+    return refuse(`database \`${database}\` does not exist on ${server}, or user \`${user}\` has no rights on it`);
+  }
+  if (code === 'HANDSHAKE_NO_SSL_SUPPORT')
+    return refuse(`${server} offers no TLS, which ssl-mode ${ssl.mode} requires`);
+  if (code === 'HANDSHAKE_SSL_ERROR') {
+    const notes = ssl.mode.startsWith('VERIFY') && !ssl.ca ? ['Give the certificate of its authority as ssl-ca.'] : [];
+    return refuse(`TLS with ${server} failed under ssl-mode ${ssl.mode}: ${messageOf(error)}`, ...notes);
+  }
+  const cause = NETWORK_FAULTS[code] ?? sqlMessage ?? messageOf(error);
+  return new EngineError(`cannot connect to ${server}: ${cause}`, { sql: '', isTransient: true });
+}
