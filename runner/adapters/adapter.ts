@@ -82,6 +82,7 @@ export interface Connection {
   createView(relation: RelationName, sql: string, replaces?: RelationKind): Promise<void>;
   /** Puts staged tables in place and drops what they replace, at one moment for readers. */
   swap(swaps: readonly Swap[]): Promise<void>;
+  rename(from: RelationName, to: RelationName, kind: RelationKind): Promise<void>;
   /** Does nothing if it does not exist. */
   drop(relation: RelationName, kind: RelationKind): Promise<void>;
   /** Makes a relation's grants of these privileges exactly these. An engine without users has no such method. */

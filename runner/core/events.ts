@@ -20,6 +20,8 @@ export interface NodeResult {
   readonly failures?: number | undefined;
   /** Some of a test's failing rows. */
   readonly sample?: Table | undefined;
+  /** The relation that holds all of them, when they are stored. */
+  readonly storedIn?: string | undefined;
   /** A test's result stands from an earlier run, since nothing that it reads has changed. */
   readonly isRemembered?: boolean | undefined;
   readonly startedAt: number;

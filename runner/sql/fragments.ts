@@ -1,5 +1,6 @@
 import type { Dialect } from '../adapters/dialect.ts';
-import { tokenize } from './tokens.ts';
+import { applyEdits } from './rewrite.ts';
+import { isName, syntaxOf, tokenize } from './tokens.ts';
 
 /** The line break keeps a closing comment from swallowing the bracket. */
 export function bracket(sql: string): string {
@@ -17,6 +18,24 @@ export function columnOrExpression(dialect: Dialect, text: string): string {
   const [only, ...more] = tokenize(text, dialect.lexicon);
   const isColumn = more.length === 0 && only?.kind !== 'number' && !text.trim().startsWith("'");
   return isColumn ? dialect.quote(bareName(text.trim())) : `(${text})`;
+}
+
+/** A column or an expression, with each of these columns in it taken from the table of that alias. */
+export function qualified(dialect: Dialect, text: string, alias: string, columns: readonly { name: string }[]): string {
+  const sql = columnOrExpression(dialect, text);
+  const names = new Set(columns.map(({ name }) => name.toLowerCase()));
+  const tokens = tokenize(sql, dialect.lexicon);
+  const found = tokens.filter(
+    (token, index) =>
+      isName(token) &&
+      names.has(token.value) &&
+      !['.', ':', 'as'].includes(syntaxOf(tokens[index - 1])) &&
+      syntaxOf(tokens[index + 1]) !== '(',
+  );
+  return applyEdits(
+    sql,
+    found.map(({ start }) => ({ start, end: start, text: `${alias}.` })),
+  );
 }
 
 /** The rows of one query whose key, NULL parts included, occurs in another. */

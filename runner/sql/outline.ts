@@ -140,7 +140,7 @@ export function outline(sql: string, lexicon: Lexicon): Outline {
       current.cteName = token.value;
       if (current.isRecursive) current.ctes.add(token.value);
     } else if (expected === 'table' && !STARTS_QUERY.has(word) && !(previous === '(' && TAKES_TABLE.has(word))) {
-      if (isName(token) || token.kind === 'string') index = readTable(index, token);
+      if (token.kind !== 'number' && token.kind !== 'symbol') index = readTable(index, token);
     } else if (token.kind === 'word' && previous !== '.' && previous !== 'as') readKeyword(index, word);
     else if (previous === 'as' && STARTS_QUERY.has(word) && current.clause === 'none') readKeyword(index, word);
   }

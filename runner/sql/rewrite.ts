@@ -26,7 +26,7 @@ export function spells(parts: readonly string[], { database, schema, identifier 
   return parts.every((part, index) => part === full[skipped + index]);
 }
 
-function applyEdits(sql: string, edits: readonly Edit[]): string {
+export function applyEdits(sql: string, edits: readonly Edit[]): string {
   let result = '';
   let done = 0;
   for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {
@@ -43,9 +43,12 @@ function mentions(tokens: readonly Token[], table: TableName): (Omit<Edit, 'text
   return tokens.flatMap((token, index) => {
     if (syntaxOf(tokens[index - 1]) === '.') return [];
     const name = dottedName(tokens, index);
-    const length = name.findLastIndex(({ value }, at) => value === identifier && spells(valuesOf(name, at + 1), table)) + 1;
+    const length =
+      name.findLastIndex(({ value }, at) => value === identifier && spells(valuesOf(name, at + 1), table)) + 1;
     const last = name[length - 1];
-    return last ? [{ start: token.start, end: last.end, isQualifier: syntaxOf(tokens[index + length * 2 - 1]) === '.' }] : [];
+    return last
+      ? [{ start: token.start, end: last.end, isQualifier: syntaxOf(tokens[index + length * 2 - 1]) === '.' }]
+      : [];
   });
 }
 
@@ -63,16 +66,23 @@ export function redirect(sql: string, dialect: Dialect, redirects: readonly Redi
     if (reads.length === 0) return [];
     return [
       ...reads.map(({ start, end, hasAlias }) => ({ start, end, text: hasAlias ? to : `${to} as ${alias}` })),
-      ...mentions(tokens, from).flatMap(({ start, end, isQualifier }) => (isQualifier ? [{ start, end, text: alias }] : [])),
+      ...mentions(tokens, from).flatMap(({ start, end, isQualifier }) =>
+        isQualifier ? [{ start, end, text: alias }] : [],
+      ),
     ];
   });
   return applyEdits(sql, edits);
 }
 
 /** Replaces a table's name wherever it stands outside strings, in statements of any kind. */
-export function rename(sql: string, dialect: Dialect, { from, to }: Redirect): string {
-  const edits = mentions(tokenize(sql, dialect.lexicon), from).map(({ start, end }) => ({ start, end, text: to }));
-  return applyEdits(sql, edits);
+export function rename(sql: string, dialect: Dialect, { from, to }: Redirect, { onlyQualifiers = false } = {}): string {
+  const found = mentions(tokenize(sql, dialect.lexicon), from).filter(
+    ({ isQualifier }) => isQualifier || !onlyQualifiers,
+  );
+  return applyEdits(
+    sql,
+    found.map(({ start, end }) => ({ start, end, text: to })),
+  );
 }
 
 /** Puts CTEs ahead of a query's own. */

@@ -50,8 +50,17 @@ export function tokenize(sql: string, lexicon: Lexicon): Token[] {
     const end = start + text.length;
     if (groups.word) tokens.push({ kind: 'word', value: text.toLowerCase(), start, end });
     else if (groups.name) {
-      tokens.push({ kind: 'name', value: text.slice(1, -1).replaceAll(mark + mark, mark).toLowerCase(), start, end });
-    } else tokens.push({ kind: groups.string ? 'string' : groups.number ? 'number' : 'symbol', value: text, start, end });
+      tokens.push({
+        kind: 'name',
+        value: text
+          .slice(1, -1)
+          .replaceAll(mark + mark, mark)
+          .toLowerCase(),
+        start,
+        end,
+      });
+    } else
+      tokens.push({ kind: groups.string ? 'string' : groups.number ? 'number' : 'symbol', value: text, start, end });
   }
   return tokens;
 }

@@ -25,7 +25,8 @@ export function untrackedReason(
     const name = table.parts.join('.');
     if (table.kind === 'file') return 'it reads a file';
     if (table.kind === 'function' && !PURE_TABLE_FUNCTIONS.test(name)) return `it reads from ${name}()`;
-    if (table.kind === 'table' && name !== 'dual' && !isTracked(table)) return `it reads ${name}, which etl does not track`;
+    if (table.kind === 'table' && name !== 'dual' && !isTracked(table))
+      return `it reads ${name}, which etl does not track`;
   }
   const volatile = calledFunctions(tokens).find((name) => classify(name) === 'volatile');
   if (volatile) return `it calls ${volatile}()`;
@@ -34,7 +35,8 @@ export function untrackedReason(
     const previous = syntaxOf(tokens[index - 1]);
     if (VOLATILE_WORDS.test(word) && previous !== '.' && previous !== 'as') return `it uses ${word}`;
     if (word === 'sample' && previous === 'using') return 'it takes a sample';
-    if (previous === '@' && isName(token) && tokens[index - 1]?.end === token.start) return 'it reads a session variable';
+    if (previous === '@' && isName(token) && tokens[index - 1]?.end === token.start)
+      return 'it reads a session variable';
   }
   return undefined;
 }

@@ -32,10 +32,13 @@ export interface RelationState {
   /** Why its content may differ with the same SQL and inputs. */
   readonly untracked?: string | undefined;
   readonly view?: ViewDefinition | undefined;
+  /** A digest of the settings that its keys and indexes come from. */
+  readonly layout?: string;
   /** Set anew each time that a hook or a macro writes to it behind the change log's back. */
   readonly editMark?: string | undefined;
   /** The start of the run that built it, in ISO 8601: the clock that its template saw. */
   readonly builtAt: string;
+  readonly runId?: string;
   readonly usedClock?: boolean;
   /** Built with `--empty`. */
   readonly isEmptyBuild?: boolean;

@@ -135,9 +135,13 @@ export class DuckdbConnection implements Connection {
     await this.transaction(async () => {
       for (const { staged, target, replaces } of swaps) {
         if (replaces) await this.drop(target, replaces);
-        await this.run(`alter table ${named(staged)} rename to ${quote(target.identifier)}`);
+        await this.rename(staged, target, 'table');
       }
     });
+  }
+
+  async rename(from: RelationName, to: RelationName, kind: RelationKind): Promise<void> {
+    await this.run(`alter ${kind} ${named(from)} rename to ${quote(to.identifier)}`);
   }
 
   async drop(relation: RelationName, kind: RelationKind): Promise<void> {

@@ -1,0 +1,19 @@
+import type { Target } from '../project/target.ts';
+import type { Adapter, OpenOptions } from './adapter.ts';
+import type { Dialect } from './dialect.ts';
+import { duckdbDialect } from './duckdb/dialect.ts';
+import { mysqlDialect } from './mysql/dialect.ts';
+
+export function dialectOf({ type }: Pick<Target, 'type'>): Dialect {
+  return { duckdb: duckdbDialect, mysql: mysqlDialect }[type];
+}
+
+/** Loads only the driver that the target needs. */
+export async function openAdapter(target: Target, options: OpenOptions): Promise<Adapter> {
+  switch (target.type) {
+    case 'duckdb':
+      return (await import('./duckdb/adapter.ts')).openDuckdb(target, options);
+    case 'mysql':
+      return (await import('./mysql/adapter.ts')).openMysql(target, options);
+  }
+}

@@ -1,0 +1,100 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { EtlError, messageOf } from '../core/errors.ts';
+import type { NodeResult } from '../core/events.ts';
+import type { JsonObject } from '../core/json.ts';
+import { redact } from '../core/secrets.ts';
+import type { Node } from '../project/manifest.ts';
+import { hasRelation, nodeOf, type Project } from './project.ts';
+
+/** Writes a file of output, and any folder that it needs, without secrets. */
+export function writeOutput(path: string, text: string): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, redact(text));
+  } catch (error) {
+    throw new EtlError(`cannot write ${path}: ${messageOf(error)}`);
+  }
+}
+
+function nodeForHooks(node: Node): JsonObject {
+  const { id, name, kind, packageName, at, tags, meta } = node;
+  const relation = hasRelation(node) ? node.relation : undefined;
+  return {
+    unique_id: id,
+    name,
+    resource_type: kind,
+    package_name: packageName,
+    original_file_path: at.path,
+    tags,
+    meta,
+    database: relation?.database ?? null,
+    schema: relation?.schema ?? null,
+    alias: relation?.identifier ?? null,
+    config: 'config' in node ? node.config.all : {},
+  };
+}
+
+/** Results under dbt's field names. dbt has no word for a node that needed no work, so that is a success. */
+export function runResultsOf(project: Project, results: readonly NodeResult[], withNodes = false): JsonObject[] {
+  return results.map(({ id, status, summary, reason, error, rows, failures, startedAt, seconds, isRemembered }) => {
+    const node = project.manifest.nodes[id];
+    const timing = {
+      name: 'execute',
+      started_at: new Date(startedAt).toISOString(),
+      completed_at: new Date(startedAt + seconds * 1000).toISOString(),
+    };
+    return {
+      unique_id: id,
+      status: status === 'unchanged' ? 'success' : status,
+      message: error ?? (reason ? `${summary} (${reason})` : summary),
+      failures: failures ?? null,
+      execution_time: seconds,
+      timing: [timing],
+      thread_id: 'main',
+      adapter_response: rows === undefined ? {} : { rows_affected: rows },
+      relation_name: node && hasRelation(node) ? project.invocation.dialect.relation(node.relation) : null,
+      unchanged: status === 'unchanged' || isRemembered === true,
+      node: withNodes && node ? nodeForHooks(node) : undefined,
+    };
+  });
+}
+
+/** `args` are the command's flags, from which it can be run again. */
+export function writeRunResults(
+  project: Project,
+  results: readonly NodeResult[],
+  seconds: number,
+  args: JsonObject,
+): void {
+  const { invocation, manifest } = project;
+  const metadata = {
+    dbt_schema_version: 'https://schemas.getdbt.com/dbt/run-results/v6.json',
+    generated_at: new Date().toISOString(),
+    invocation_id: invocation.id,
+    invocation_started_at: invocation.startedAt.toISOString(),
+    env: {},
+  };
+  const content = {
+    metadata,
+    results: runResultsOf(project, results),
+    elapsed_time: seconds,
+    args: { ...args, which: project.command },
+  };
+  writeOutput(join(manifest.targetPath, 'run_results.json'), JSON.stringify(content));
+}
+
+/** Where dbt puts a node's compiled SQL. What is declared in YAML gets a file under that file's name. */
+export function compiledPath(project: Project, id: string): string {
+  const { at, packageName, name } = nodeOf(project, id);
+  const parts = at.path.split('/').filter((part) => part !== '..');
+  const file =
+    at.path.endsWith('.sql') && id.split('.')[0] !== 'snapshot'
+      ? []
+      : [`${name.replace(/[^\w.-]/g, '_').slice(0, 150)}.sql`];
+  return join(project.manifest.targetPath, 'compiled', packageName, ...parts, ...file);
+}
+
+export function writeCompiled(project: Project, compiledSql: Iterable<readonly [id: string, sql: string]>): void {
+  for (const [id, sql] of compiledSql) writeOutput(compiledPath(project, id), sql);
+}

@@ -1,0 +1,33 @@
+import type { Column } from '../../core/table.ts';
+import { bracket } from '../../sql/fragments.ts';
+import { columnList } from '../../state/change-log.ts';
+import type { Content, Job } from './job.ts';
+
+export function haveSameColumns(left: readonly Column[], right: readonly Column[]): boolean {
+  return (
+    left.length === right.length &&
+    left.every(({ name, type }, index) => name === right[index]?.name && type === right[index]?.type)
+  );
+}
+
+/** Compares the rows that are going out with those coming in, as closely as the models downstream can use. */
+export async function compareContent(
+  job: Job,
+  before: string,
+  after: string,
+  columns: readonly Column[],
+): Promise<Content> {
+  const { connection, tracking, work } = job;
+  const { dialect } = connection;
+  if (tracking === 'none') return { kind: 'different' };
+  const difference = bracket(dialect.difference(before, after, columns));
+  if (tracking === 'whether') {
+    const { rows } = await connection.query(`select 1 from ${difference} as etl_difference limit 1`);
+    return { kind: rows.length > 0 ? 'different' : 'same' };
+  }
+  const { table, rows } = await work.fill(
+    connection,
+    `select ${columnList(dialect, columns)} from ${difference} as etl_difference`,
+  );
+  return rows > 0 ? { kind: 'listed', rows: `select * from ${dialect.relation(table)}` } : { kind: 'same' };
+}

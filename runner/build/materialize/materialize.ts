@@ -1,0 +1,48 @@
+import type { Connection } from '../../adapters/adapter.ts';
+import { EtlError } from '../../core/errors.ts';
+import type { RelationKind, RelationName } from '../../core/relation.ts';
+import { didYouMean } from '../../core/suggest.ts';
+import type { ModelNode, SeedNode } from '../../project/manifest.ts';
+import { runnable } from '../compile-node.ts';
+import { ingestContext } from '../ingest-context.ts';
+import { stageIncremental } from './incremental.ts';
+import { type Change, type Job, queryOf } from './job.ts';
+import { stagePartitions } from './partitions.ts';
+import { replaceWith, stageTable } from './table.ts';
+import { stageView } from './view.ts';
+
+const MODEL_MATERIALIZATIONS: Readonly<Record<string, (job: Job<ModelNode>) => Promise<Change>>> = {
+  view: stageView,
+  table: (job) => stageTable(job, runnable(job.session, queryOf(job))),
+  incremental: (job) => (job.node.config.strategy === 'partitions' ? stagePartitions(job) : stageIncremental(job)),
+};
+
+async function stageSeed(job: Job<SeedNode>): Promise<Change> {
+  const { loadSeed } = await import('../../ingest/load-seed.ts');
+  const table = job.work.name();
+  return replaceWith(job, table, await loadSeed(job.node, table, ingestContext(job.session, job.connection)));
+}
+
+/** Stages a node by one of the runner's own materializations. */
+export function materialize(job: Job): Promise<Change> {
+  const { node } = job;
+  if (node.kind === 'seed') return stageSeed({ ...job, node });
+  if (node.kind === 'snapshot') throw new EtlError('snapshots are not supported', { at: node.at });
+  const name = node.config.materialized;
+  const stage = Object.hasOwn(MODEL_MATERIALIZATIONS, name) ? MODEL_MATERIALIZATIONS[name] : undefined;
+  if (stage) return stage({ ...job, node });
+  const hint = didYouMean(name, [...Object.keys(MODEL_MATERIALIZATIONS), 'ephemeral']);
+  throw new EtlError(`there is no materialization \`${name}\`${hint}`, { at: node.at });
+}
+
+/** Carries out a change at once, with no record of it. */
+export async function applyChange(
+  connection: Connection,
+  change: Change,
+  target: RelationName,
+  replaces: RelationKind | undefined,
+): Promise<void> {
+  if (change.swap) await connection.swap([{ staged: change.swap, target, replaces }]);
+  await change.define?.(connection);
+  await change.write?.(connection);
+}

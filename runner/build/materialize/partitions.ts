@@ -1,0 +1,102 @@
+import { EtlError } from '../../core/errors.ts';
+import type { RelationName } from '../../core/relation.ts';
+import { counted, shown } from '../../core/text.ts';
+import type { ModelNode } from '../../project/manifest.ts';
+import { bracket, columnOrExpression, rowsSharingKeys } from '../../sql/fragments.ts';
+import { runnable } from '../compile-node.ts';
+import { findChanges } from '../partitions/find-changes.ts';
+import { resolveInputs } from '../partitions/inputs.ts';
+import { inPartitions, type PartitionExpression, type PartitionSet, union } from '../partitions/partition-set.ts';
+import { type Change, type Job, queryOf } from './job.ts';
+import { findColumn, namedColumns, requireUnique } from './keys.ts';
+import { replaceRows } from './replace-rows.ts';
+import { fillFrom, stageTable } from './table.ts';
+
+function outputPartition({ connection, node }: Job<ModelNode>): PartitionExpression[] {
+  return node.config.partitionBy.map((name) => ({ sql: columnOrExpression(connection.dialect, name) }));
+}
+
+/** Where there are no indexes, a scan can skip partitions only if each one's rows lie together. */
+function inOrder(job: Job<ModelNode>, sql: string): string {
+  if (job.session.adapter.capabilities.indexes) return sql;
+  return `select * from (\n${sql}\n) as etl_model order by ${outputPartition(job).map((part) => part.sql)}`;
+}
+
+async function stageWhole(job: Job<ModelNode>, reason?: string): Promise<Change> {
+  const sql = runnable(job.session, queryOf(job));
+  namedColumns(job, 'partition_by', job.node.config.partitionBy, await job.connection.describe(sql));
+  return { ...(await stageTable(job, inOrder(job, sql), { isKeyEnforced: true })), reason };
+}
+
+async function refuseStrays(job: Job<ModelNode>, batch: RelationName, read: PartitionSet): Promise<void> {
+  const { connection, node } = job;
+  const by = outputPartition(job);
+  const { rows } = await connection.query(
+    `select ${by.map(({ sql }) => sql)} from ${connection.dialect.relation(batch)}
+     where ${inPartitions(connection.dialect, by, read)} is not true limit 1`,
+  );
+  if (!rows[0]) return;
+  const where = node.config.partitionBy.map((name, index) => `${name} = ${shown(rows[0]?.[index])}`).join(', ');
+  throw new EtlError(`${node.name} produced a row with ${where}, outside the partitions that it read`, {
+    at: node.at,
+    notes: [
+      'Each row must fall in the partition of the input rows that it comes from, so `by` must give the value of partition_by.',
+      'For a window that reaches into other partitions, pass before= or after= to changed_partitions().',
+    ],
+  });
+}
+
+/** Replaces exactly the partitions that a change reaches, or the whole table when that cannot be shown to be enough. */
+export async function stagePartitions(job: Job<ModelNode>): Promise<Change> {
+  const { session, connection, node, assessment, target } = job;
+  const { dialect } = connection;
+  const { uniqueKey, partitionBy } = node.config;
+  const compiled = queryOf(job);
+  const inputs = await resolveInputs(session, connection, node, compiled);
+  const since = assessment.previous?.inputs;
+  if (assessment.decision.kind === 'full' || !since || !job.existing) return stageWhole(job);
+  const plan = await findChanges(session, connection, { node, compiled, inputs, target, since });
+  if (plan.kind === 'full') return stageWhole(job, plan.reason);
+
+  const sql = runnable(session, compiled, (whole, index) => {
+    const condition = inPartitions(dialect, inputs[index]?.by ?? [], plan.read[index] ?? plan.replaced);
+    return `(select * from ${whole} where ${condition})`;
+  });
+  const { table: batch, rows: produced } = await fillFrom(job, inOrder(job, sql));
+  const columns = await connection.columns(target);
+  const incoming = await connection.columns(batch);
+  const fits = columns.every(
+    (column, index) => column.name === incoming[index]?.name && dialect.holds(column, incoming[index]),
+  );
+  if (!fits || incoming.length !== columns.length) return stageWhole(job, 'its columns changed');
+
+  await refuseStrays(job, batch, plan.read.reduce(union, plan.replaced));
+  const condition = inPartitions(dialect, outputPartition(job), plan.replaced);
+  const isReadWider = plan.read.some((set) => set !== plan.replaced);
+  // Partitions that were read only as context lack their own context, so their rows are not right.
+  const extra = isReadWider
+    ? await connection.run(`delete from ${dialect.relation(batch)} where ${condition} is not true`)
+    : 0;
+  const rows = produced - extra;
+
+  const added = `select * from ${dialect.relation(batch)}`;
+  await requireUnique(job, added, uniqueKey);
+  const keyColumns = uniqueKey.flatMap((part) => findColumn(columns, part) ?? []);
+  if (uniqueKey.length > 0 && !partitionBy.every((name) => findColumn(keyColumns, name))) {
+    const kept = `select * from ${dialect.relation(target)} where ${condition} is not true`;
+    const clashes = rowsSharingKeys(dialect, kept, added, uniqueKey);
+    if ((await connection.query(`select 1 from ${bracket(clashes)} as etl_clashes limit 1`)).rows.length > 0) {
+      await requireUnique(job, `${clashes} union all ${added}`, uniqueKey);
+    }
+  }
+  const summary = `${counted(rows, 'row')} for ${counted(plan.changed, 'changed partition')}`;
+  const change = await replaceRows(job, {
+    batch,
+    rows,
+    columns,
+    summary,
+    removal: { kind: 'where', condition },
+    isKeyUnique: true,
+  });
+  return { ...change, provenKey: uniqueKey.length > 0 ? uniqueKey : undefined };
+}

@@ -1,0 +1,80 @@
+import type { RelationName } from '../../core/relation.ts';
+import type { Column } from '../../core/table.ts';
+import { bracket } from '../../sql/fragments.ts';
+import { columnList } from '../../state/change-log.ts';
+import { compareContent } from './compare-content.ts';
+import { requireConstraints } from './contract.ts';
+import type { Change, Job } from './job.ts';
+import { layoutOf, requireUniqueIndexes } from './keys.ts';
+
+/** The aliases that dbt's `incremental_predicates` use. */
+export const DESTINATION = 'DBT_INTERNAL_DEST';
+export const SOURCE = 'DBT_INTERNAL_SOURCE';
+
+/** Which published rows make way. */
+export type Removal =
+  | { readonly kind: 'none' }
+  | { readonly kind: 'where'; readonly condition: string }
+  /** Those that match a row of `other`, a relation or a bracketed query. `on` uses the two aliases above. */
+  | { readonly kind: 'matching'; readonly other: string; readonly on: string };
+
+export interface Replacement {
+  /** A staged table that has the target's columns. */
+  readonly batch: RelationName;
+  readonly rows: number;
+  readonly columns: readonly Column[];
+  readonly removal: Removal;
+  readonly summary: string;
+  /** No two rows of the result share the model's key. */
+  readonly isKeyUnique?: boolean;
+}
+
+/** Conditions on the target, which is aliased as the destination. */
+export function removalConditions(removal: Removal): { removed: string; kept: string } {
+  if (removal.kind === 'none') return { removed: 'false', kept: 'true' };
+  if (removal.kind === 'where') return { removed: removal.condition, kept: `(${removal.condition}) is not true` };
+  const removed = `exists (select 1 from ${removal.other} as ${SOURCE} where ${removal.on})`;
+  return { removed, kept: `not ${removed}` };
+}
+
+/** The change that deletes some of the target's rows and inserts a batch. Every incremental strategy ends in one. */
+export async function replaceRows(job: Job, replacement: Replacement): Promise<Change> {
+  const { batch, rows, columns, removal, summary } = replacement;
+  const { dialect } = job.connection;
+  const target = dialect.relation(job.target);
+  const list = columnList(dialect, columns);
+  const conditions = removalConditions(removal);
+  const published = (condition: string): string => `select ${list} from ${target} as ${DESTINATION} where ${condition}`;
+  const rowChange = {
+    kept: published(conditions.kept),
+    removed: published(conditions.removed),
+    added: `select ${list} from ${dialect.relation(batch)}`,
+  };
+  const all = `${rowChange.kept} union all ${rowChange.added}`;
+  await requireUniqueIndexes(job, all);
+  await requireConstraints(job, all);
+
+  const isEmpty = rows === 0 && removal.kind !== 'where';
+  const content = isEmpty
+    ? ({ kind: 'same' } as const)
+    : await compareContent(job, rowChange.removed, rowChange.added, columns);
+  return {
+    kind: 'table',
+    candidate: content.kind === 'same' ? target : bracket(all),
+    columns,
+    content,
+    rowChange,
+    rows,
+    summary,
+    layout: layoutOf(job, columns, replacement.isKeyUnique ?? false),
+    async write(connection) {
+      if (content.kind === 'same') return;
+      if (removal.kind === 'where') await connection.run(`delete from ${target} where ${removal.condition}`);
+      if (removal.kind === 'matching') {
+        const other = { sql: removal.other, alias: SOURCE };
+        await connection.run(dialect.deleteMatching({ sql: target, alias: DESTINATION }, other, removal.on));
+      }
+      await connection.run(`insert into ${target} (${list}) ${rowChange.added}`);
+    },
+  };
+}

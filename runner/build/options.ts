@@ -1,0 +1,18 @@
+/** How a run treats the nodes that it was given. */
+export interface RunOptions {
+  readonly failFast?: boolean | undefined;
+  readonly storeFailures?: boolean | undefined;
+  /** Warnings fail the run. */
+  readonly warnError?: boolean | undefined;
+  /** The bounds of `--event-time-start` and `--event-time-end`. */
+  readonly eventTime?: { readonly start: Date; readonly end: Date } | undefined;
+}
+
+/** The nodes of one run. */
+export interface Workload extends RunOptions {
+  readonly ids: ReadonlySet<string>;
+  /** Those that the selection named, as against those that it merely needs. `--full-refresh` is for these alone. */
+  readonly asked: ReadonlySet<string>;
+  /** Receives each query as it is compiled. */
+  readonly compiledSql: Map<string, string>;
+}

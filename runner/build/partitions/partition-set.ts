@@ -1,0 +1,101 @@
+import type { Dialect } from '../../adapters/dialect.ts';
+import type { Cell, Column } from '../../core/table.ts';
+import { columnOrExpression } from '../../sql/fragments.ts';
+import { DAY, fromOrdinal, mergeRanges, type Range, toOrdinal } from './ordinals.ts';
+
+/** Some partitions: these values, and for a single ordered column also every value in these closed ranges. */
+export interface PartitionSet {
+  readonly columns: readonly Column[];
+  readonly values: readonly (readonly Cell[])[];
+  readonly ranges: readonly Range[];
+}
+
+/** What gives a row its partition. */
+export interface PartitionExpression {
+  readonly sql: string;
+  /** When `sql` is the day of a timestamp column: that column, by which an engine can prune or use an index. */
+  readonly dayOf?: string | undefined;
+}
+
+/** With more ranges than this, trying each costs more than the pruning saves. */
+const MOST_RANGES = 64;
+
+const DAY_OF = /^\s*(?:cast\s*\(\s*([\w"`]+)\s+as\s+date\s*\)|date\s*\(\s*([\w"`]+)\s*\)|([\w"`]+)\s*::\s*date)\s*$/i;
+
+export function partitionExpression(dialect: Dialect, text: string, columns: readonly Column[]): PartitionExpression {
+  const name = DAY_OF.exec(text)?.slice(1).find(Boolean)?.replace(/["`]/g, '').toLowerCase();
+  const column = columns.find((each) => each.kind === 'timestamp' && each.name.toLowerCase() === name);
+  return { sql: columnOrExpression(dialect, text), dayOf: column && dialect.quote(column.name) };
+}
+
+export function union(left: PartitionSet, right: PartitionSet): PartitionSet {
+  const values = new Map(
+    [...left.values, ...right.values].map((row) => [row.map((cell) => `${typeof cell}${cell}`).join('\0'), row]),
+  );
+  return {
+    columns: left.columns,
+    values: [...values.values()],
+    ranges: mergeRanges([...left.ranges, ...right.ranges]),
+  };
+}
+
+/** Joins conditions as a balanced tree, since engines limit how deep an expression may nest. */
+export function anyOf(conditions: readonly string[]): string {
+  if (conditions.length <= 16) return `(${conditions.join(' or ') || 'false'})`;
+  const half = conditions.length >> 1;
+  return `(${anyOf(conditions.slice(0, half))} or ${anyOf(conditions.slice(half))})`;
+}
+
+function literalOf(dialect: Dialect, value: Cell, column: Column): string {
+  if (column.kind === 'json' || column.kind === 'other') return dialect.cast(dialect.literal(value, 'text'), column);
+  return dialect.literal(value, column.kind);
+}
+
+function oneColumn(
+  dialect: Dialect,
+  { sql, dayOf }: PartitionExpression,
+  column: Column,
+  cells: readonly Cell[],
+  ranges: readonly Range[],
+): string {
+  const present = cells.filter((cell) => cell !== null);
+  const isDay = column.kind === 'date';
+  const between = ([low, high]: Range): string => {
+    const bound = (ordinal: bigint, kind = column.kind): string => dialect.literal(fromOrdinal(ordinal, kind), kind);
+    if (dayOf && isDay) return `${dayOf} between ${bound(low, 'timestamp')} and ${bound(high + DAY - 1n, 'timestamp')}`;
+    return `${sql} between ${bound(low)} and ${bound(high)}`;
+  };
+  const conditions = present.length < cells.length ? [`${(isDay && dayOf) || sql} is null`] : [];
+  const list = `${sql} in (${present.map((cell) => literalOf(dialect, cell, column)).join(', ')})`;
+  const days = isDay ? present.map((cell) => toOrdinal(cell, 'date')) : [];
+  if (!isDay || !days.every((day) => day !== undefined)) {
+    return anyOf([...conditions, ...ranges.map(between), ...(present.length > 0 ? [list] : [])]);
+  }
+  const runs = mergeRanges([...ranges, ...days.map((day): Range => [day, day])], DAY);
+  if (runs.length <= MOST_RANGES || present.length === 0) return anyOf([...conditions, ...runs.map(between)]);
+  const span: Range = [runs[0]?.[0] ?? 0n, runs.at(-1)?.[1] ?? 0n];
+  return anyOf([...conditions, ...ranges.map(between), `${between(span)} and ${list}`]);
+}
+
+/** A condition that is true for the rows of these partitions, and false or NULL for all others. */
+export function inPartitions(dialect: Dialect, expressions: readonly PartitionExpression[], set: PartitionSet): string {
+  const [expression, ...otherExpressions] = expressions;
+  const [column, ...otherColumns] = set.columns;
+  if (!expression || !column) return 'false';
+  if (otherColumns.length === 0)
+    return oneColumn(
+      dialect,
+      expression,
+      column,
+      set.values.map(([cell = null]) => cell),
+      set.ranges,
+    );
+  const groups = new Map<Cell, Cell[][]>();
+  for (const [first = null, ...rest] of set.values) groups.get(first)?.push(rest) ?? groups.set(first, [rest]);
+  return anyOf(
+    [...groups].map(([first, values]) => {
+      const rest = inPartitions(dialect, otherExpressions, { columns: otherColumns, values, ranges: [] });
+      return `${oneColumn(dialect, expression, column, [first], [])} and ${rest}`;
+    }),
+  );
+}

@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import { dialectOf } from '../adapters/open.ts';
+import { createRenderer } from '../context/create-renderer.ts';
+import type { Invocation, Renderer } from '../context/renderer.ts';
+import type { Listener } from '../core/events.ts';
+import { buildGraph, type Graph } from '../graph/graph.ts';
+import type { StreamConnections } from '../ingest/stream/connections.ts';
+import { loadProject } from '../project/load-project.ts';
+import type { Manifest, Node, RelationNode } from '../project/manifest.ts';
+import type { Target } from '../project/target.ts';
+
+export type LoadOptions = Parameters<typeof loadProject>[0];
+
+/** What a command is run with, whatever it selects. */
+export interface CommandContext {
+  readonly command: string;
+  readonly emit: Listener;
+  readonly signal: AbortSignal;
+  readonly lockTimeoutSeconds: number;
+  readonly fullRefresh?: boolean | undefined;
+  readonly empty?: boolean | undefined;
+  /** Connections that outlive the command. Without them it opens and closes its own. */
+  readonly streams?: StreamConnections;
+}
+
+/** A loaded project, ready to render. It has not touched the warehouse. */
+export interface Project extends CommandContext {
+  readonly manifest: Manifest;
+  readonly graph: Graph;
+  readonly renderer: Renderer;
+  readonly invocation: Invocation;
+}
+
+export function invocationFor(context: CommandContext, target: Target, startedAt = new Date()): Invocation {
+  return {
+    id: randomUUID(),
+    command: context.command,
+    startedAt,
+    fullRefresh: context.fullRefresh ?? false,
+    empty: context.empty ?? false,
+    dialect: dialectOf(target),
+    log: (level, text) => context.emit({ kind: 'message', level, text }),
+  };
+}
+
+export async function openProject(options: LoadOptions, context: CommandContext): Promise<Project> {
+  let invocation: Invocation | undefined;
+  const once = (target: Target): Invocation => (invocation ??= invocationFor(context, target));
+  const manifest = await loadProject(options, once);
+  for (const { message, at } of manifest.warnings) context.emit({ kind: 'message', level: 'warn', text: message, at });
+  return projectOf(manifest, context, once(manifest.target));
+}
+
+/** A manifest can serve many runs, each with an invocation of its own. */
+export function projectOf(
+  manifest: Manifest,
+  context: CommandContext,
+  invocation: Invocation = invocationFor(context, manifest.target),
+): Project {
+  return {
+    ...context,
+    manifest,
+    invocation,
+    graph: buildGraph(manifest),
+    renderer: createRenderer(manifest, invocation),
+  };
+}
+
+export function nodeOf({ manifest }: Pick<Project, 'manifest'>, id: string): Node {
+  const node = manifest.nodes[id];
+  if (!node) throw new Error(`the manifest has no node ${id}`);
+  return node;
+}
+
+export function hasRelation(node: Node): node is RelationNode {
+  return node.kind === 'model' || node.kind === 'seed' || node.kind === 'snapshot' || node.kind === 'source';
+}
+
+export function isEphemeral(node: Node): boolean {
+  return node.kind === 'model' && node.config.materialized === 'ephemeral';
+}
+
+export function isPartitioned(node: Node): boolean {
+  return node.kind === 'model' && node.config.materialized === 'incremental' && node.config.strategy === 'partitions';
+}
+
+/** The name that people know a node by. */
+export function labelOf(node: Node): string {
+  if (node.kind === 'source') return `${node.sourceName}.${node.name}`;
+  return node.kind === 'model' && node.version ? `${node.name}.v${node.version}` : node.name;
+}

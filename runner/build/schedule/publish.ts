@@ -1,0 +1,155 @@
+import type { Connection } from '../../adapters/adapter.ts';
+import { logRows, prepareChangeLog } from '../../state/change-log.ts';
+import type { RelationState } from '../../state/records.ts';
+import type { StateChanges } from '../../state/store.ts';
+import { locating } from '../locate-error.ts';
+import { haveSameColumns } from '../materialize/compare-content.ts';
+import type { Change } from '../materialize/job.ts';
+import { findColumn } from '../materialize/keys.ts';
+import type { Session } from '../session.ts';
+import { type Draft, stateAfter } from './draft.ts';
+import { withRetries } from './retry.ts';
+
+export interface Staged extends Draft {
+  readonly change: Change;
+}
+
+export function isStaged(draft: Draft): draft is Staged {
+  return draft.change !== undefined;
+}
+
+/** The changed rows to log, when they are known and the log's columns still describe them. */
+function rowsToLog({ change, assessment: { previous } }: Staged): string | undefined {
+  return change.content.kind === 'listed' && previous && haveSameColumns(previous.columns, change.columns)
+    ? change.content.rows
+    : undefined;
+}
+
+/** DDL, so it comes before the transaction. */
+export async function prepareLogs(session: Session, connection: Connection, staged: readonly Staged[]): Promise<void> {
+  for (const { node } of staged.filter(rowsToLog)) await prepareChangeLog(connection, session.store, node.relation);
+}
+
+async function decorate(session: Session, connection: Connection, { node, change }: Staged): Promise<void> {
+  const { persistDocs, grants } = node.config;
+  if (persistDocs.relation || persistDocs.columns) {
+    const described = persistDocs.columns ? node.columns.filter(({ description }) => description) : [];
+    const columns = described.flatMap(({ name, description }) => {
+      const column = findColumn(change.columns, name);
+      return column ? [[column.name, description]] : [];
+    });
+    const description = (persistDocs.relation && node.description) || undefined;
+    await connection.comment({ name: node.relation, kind: change.kind }, description, Object.fromEntries(columns));
+  }
+  if (Object.keys(grants).length === 0) return;
+  if (connection.grant) await connection.grant(node.relation, grants);
+  else
+    session.emit({
+      kind: 'message',
+      level: 'warn',
+      text: 'this engine has no users, so `grants` has no effect',
+      at: node.at,
+    });
+}
+
+/** Puts new tables and views in place. Tables that belong together go at one moment. */
+async function define(session: Session, connection: Connection, staged: readonly Staged[]): Promise<void> {
+  const swaps = staged.flatMap(({ node: { relation }, change }) =>
+    change.swap ? [{ staged: change.swap, target: relation, replaces: session.catalog.kindOf(relation) }] : [],
+  );
+  if (swaps.length > 0) await connection.swap(swaps);
+  for (const each of staged) {
+    await locating(each.assessment.compiled, each.node.at, async () => {
+      await each.change.define?.(connection);
+      await decorate(session, connection, each);
+    });
+  }
+}
+
+/** Gives the step that writes rows, logs and records. The records are fixed now, before any provisional one is stored. */
+function writing(
+  session: Session,
+  staged: readonly Staged[],
+): (connection: Connection, changes: StateChanges) => Promise<void> {
+  const steps = staged.map((each) => {
+    const logged = rowsToLog(each);
+    return { ...each, logged, state: stateAfter(session, each, each.change, logged !== undefined) };
+  });
+  return async (connection, changes) => {
+    for (const { node, change, logged, state } of steps) {
+      await locating(undefined, node.at, async () => {
+        if (logged) await logRows(connection, session.store, node.relation, state.version, logged);
+        await change.write?.(connection);
+      });
+      changes.setRelation(node.relation, state);
+    }
+  };
+}
+
+/** Publishes inside a transaction that is open already, where DDL can be part of one. */
+export async function publishWithin(
+  session: Session,
+  connection: Connection,
+  staged: readonly Staged[],
+  changes: StateChanges,
+): Promise<void> {
+  await define(session, connection, staged);
+  await writing(session, staged)(connection, changes);
+}
+
+/** Where DDL commits at once: a crash after it must find a record that asks for a rebuild, never one that allows a skip. */
+async function publishInSteps(
+  session: Session,
+  connection: Connection,
+  staged: readonly Staged[],
+  record: (changes: StateChanges) => void,
+): Promise<void> {
+  const { store, invocation } = session;
+  const write = writing(session, staged);
+  const replaced = staged.filter(({ change }) => change.swap || change.define);
+  const isKnown = ({ node }: Staged): boolean => store.relation(node.relation) !== undefined;
+  if (session.empty || replaced.some(isKnown)) {
+    await store.commit(connection, (changes) => {
+      for (const each of replaced) {
+        const after = stateAfter(session, each, each.change, false);
+        const isEmptyBuild = after.isEmptyBuild || store.relation(each.node.relation)?.isEmptyBuild;
+        changes.setRelation(each.node.relation, {
+          ...after,
+          isEmptyBuild,
+          fingerprint: undefined,
+          runId: undefined,
+          layout: undefined,
+        });
+      }
+    });
+  }
+  await define(session, connection, staged);
+  for (const { node, change } of staged) session.catalog.set(node.relation, change.kind);
+
+  await withRetries(session, connection, async (current, isRetry) => {
+    // The answer to a commit can be lost after it took effect, and an append must not happen twice.
+    if (isRetry) {
+      const records: (RelationState | undefined)[] = [];
+      for (const { node } of staged) records.push(await store.reload(current, node.relation));
+      if (records.some((state) => state?.runId === invocation.id)) return;
+    }
+    await store.commit(current, async (changes) => {
+      await write(current, changes);
+      record(changes);
+    });
+  });
+}
+
+/** Makes staged versions visible, with their records and whatever `record` adds. */
+export async function publish(
+  session: Session,
+  connection: Connection,
+  staged: readonly Staged[],
+  record: (changes: StateChanges) => void,
+): Promise<void> {
+  if (!session.adapter.capabilities.transactionalDdl) return publishInSteps(session, connection, staged, record);
+  await session.store.commit(connection, async (changes) => {
+    await publishWithin(session, connection, staged, changes);
+    record(changes);
+  });
+}

@@ -1,0 +1,78 @@
+import type { Adapter, OpenOptions } from '../adapters/adapter.ts';
+import { openAdapter } from '../adapters/open.ts';
+import { StreamConnections } from '../ingest/stream/connections.ts';
+import type { Target } from '../project/target.ts';
+import { StateStore } from '../state/store.ts';
+import { Catalog } from './catalog.ts';
+import type { CommandContext, Project } from './project.ts';
+
+/** A project with its warehouse open. */
+export interface Session extends Project {
+  readonly access: OpenOptions['access'];
+  readonly adapter: Adapter;
+  readonly store: StateStore;
+  readonly catalog: Catalog;
+  readonly streams: StreamConnections;
+}
+
+/** Holds the warehouse for the length of `work`, and cancels its statements when the command is interrupted. */
+export async function withAdapter<T>(
+  context: CommandContext,
+  place: { readonly target: Target; readonly root: string },
+  access: OpenOptions['access'],
+  work: (adapter: Adapter) => Promise<T>,
+): Promise<T> {
+  const { signal, lockTimeoutSeconds, emit } = context;
+  const adapter = await openAdapter(place.target, {
+    access,
+    signal,
+    lockTimeoutSeconds,
+    baseDir: place.root,
+    onWait: (holder) =>
+      emit({
+        kind: 'message',
+        level: 'info',
+        text: `Waiting up to ${lockTimeoutSeconds} s for the warehouse, held by ${holder}`,
+      }),
+  });
+  // A statement that was just starting misses the first request.
+  let repeating: NodeJS.Timeout | undefined;
+  const interrupt = (): void => void adapter.interrupt().catch(() => undefined);
+  const cancel = (): void => {
+    interrupt();
+    repeating = setInterval(interrupt, 250);
+  };
+  signal.addEventListener('abort', cancel, { once: true });
+  try {
+    return await work(adapter);
+  } finally {
+    signal.removeEventListener('abort', cancel);
+    clearInterval(repeating);
+    await adapter.close();
+  }
+}
+
+export async function readCatalog({ adapter, manifest, catalog }: Session): Promise<void> {
+  const schemas = Object.values(manifest.nodes).flatMap((node) =>
+    'relation' in node && (node.kind !== 'source' || node.ingest) ? [node.relation] : [],
+  );
+  await adapter.withConnection((connection) => catalog.read(connection, [manifest.target, ...schemas]));
+}
+
+export function withSession<T>(
+  project: Project,
+  access: OpenOptions['access'],
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  return withAdapter(project, project.manifest, access, async (adapter) => {
+    const store = await StateStore.open(adapter, project.manifest.target, access);
+    const streams = project.streams ?? new StreamConnections();
+    const session: Session = { ...project, access, adapter, store, streams, catalog: new Catalog() };
+    try {
+      await readCatalog(session);
+      return await work(session);
+    } finally {
+      if (!project.streams) await streams.close();
+    }
+  });
+}
