@@ -1,0 +1,9 @@
+name: starter
+profile: starter
+
+models:
+  starter:
+    staging:
+      +materialized: view
+    marts:
+      +materialized: table

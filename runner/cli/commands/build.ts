@@ -1,0 +1,69 @@
+import { type Command, Option } from 'commander';
+import type { Cli } from '../context.ts';
+import { withExamples, withProjectFlags, withSelectionFlags } from '../flags.ts';
+import { type RunFlags, runCommand } from '../run-command.ts';
+
+const OPTIONS = {
+  fullRefresh: ['-f, --full-refresh', 'rebuild the selected models from nothing; raw tables and snapshots stay'],
+  only: ['--only', 'do not bring up to date what the selection needs'],
+  empty: ['--empty', 'run the SQL on no rows, to check it cheaply'],
+  storeFailures: ['--store-failures', "keep each test's failing rows in a table"],
+  junit: ['--junit <file>', 'also write the results as JUnit XML'],
+  failFast: ['-x, --fail-fast', 'start nothing more after a failure'],
+  warnError: ['--warn-error', 'treat warnings as failures'],
+} as const;
+
+interface Step {
+  readonly description: string;
+  readonly options: readonly (keyof typeof OPTIONS)[];
+  readonly examples: Readonly<Record<string, string>>;
+}
+
+const STEPS: Readonly<Record<string, Step>> = {
+  build: {
+    description: 'load sources and seeds, then build, test and publish the models that are out of date',
+    options: ['fullRefresh', 'only', 'empty', 'storeFailures', 'junit'],
+    examples: {
+      'etl build --select marts': 'the marts, and whatever they need',
+      'etl build --select orders+ --only': 'one model and all that is built on it, from the inputs as they stand',
+      'etl build --select orders --full-refresh': 'rebuild an incremental model from nothing',
+    },
+  },
+  run: {
+    description: 'build exactly the selected models, without testing them',
+    options: ['fullRefresh', 'empty'],
+    examples: {
+      'etl run --select orders': 'one model',
+      'etl run --select tag:daily --exclude orders': 'the models with a tag, but for one',
+    },
+  },
+  seed: {
+    description: 'load the selected seeds, without testing them',
+    options: ['fullRefresh'],
+    examples: { 'etl seed': 'every seed that changed', 'etl seed --select countries': 'one seed' },
+  },
+  snapshot: {
+    description: 'record what changed in the selected snapshots',
+    options: [],
+    examples: { 'etl snapshot': 'take every snapshot' },
+  },
+  test: {
+    description: 'run the selected data tests and unit tests on what is published',
+    options: ['storeFailures', 'junit'],
+    examples: {
+      'etl test --select orders': "one model's tests",
+      'etl test --select test_type:unit': 'only the unit tests',
+      'etl test --junit target/junit.xml': 'every test, with a report for CI',
+    },
+  },
+};
+
+/** `build`, and the commands that are one step of it. */
+export function registerBuild(program: Command, cli: Cli): void {
+  for (const [name, { description, options, examples }] of Object.entries(STEPS)) {
+    const command = withSelectionFlags(program.command(name).description(description));
+    for (const option of [...options, 'failFast', 'warnError'] as const)
+      command.addOption(new Option(OPTIONS[option][0], OPTIONS[option][1]));
+    withExamples(withProjectFlags(command), examples).action((flags: RunFlags) => runCommand(cli, name, flags));
+  }
+}

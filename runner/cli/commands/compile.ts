@@ -1,0 +1,48 @@
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { writeCompiled } from '../../build/artifacts.ts';
+import { nodeOf } from '../../build/project.ts';
+import { select } from '../../build/selection.ts';
+import { redact } from '../../core/secrets.ts';
+import { counted } from '../../core/text.ts';
+import { writeManifestJson } from '../../project/artifacts/manifest-json.ts';
+import { type Cli, projectFor, selectOptionsOf } from '../context.ts';
+import {
+  type ProjectFlags,
+  type SelectionFlags,
+  withExamples,
+  withProjectFlags,
+  withSelectionFlags,
+} from '../flags.ts';
+import { nearby } from '../run-command.ts';
+
+async function compileCommand(cli: Cli, flags: ProjectFlags & SelectionFlags): Promise<void> {
+  const { compile } = await import('../../build/compile.ts');
+  const project = await projectFor(cli, 'compile', flags);
+  const compiled = await compile(project, select(project, await selectOptionsOf(cli, flags)).selected);
+  writeCompiled(project, compiled);
+  writeManifestJson(project.manifest, project.invocation, compiled);
+  const folder = nearby(cli, join(project.manifest.targetPath, 'compiled'));
+  const summary = `Compiled ${counted(compiled.size, 'query', 'queries')} into ${folder}.`;
+  const named = [...compiled].filter(([id]) => flags.select?.includes(nodeOf(project, id).name));
+  const data = {
+    command: 'compile',
+    folder,
+    count: compiled.size,
+    sql: Object.fromEntries(named.map(([id, sql]) => [id, redact(sql)])),
+  };
+  if (named.length > 0) project.emit({ kind: 'message', level: 'info', text: summary });
+  const texts = named.map(([id, sql]) => (named.length > 1 ? `-- ${nodeOf(project, id).name}\n` : '') + sql.trim());
+  cli.reporter.result(named.length > 0 ? texts.join('\n\n') : summary, data);
+}
+
+export function registerCompile(program: Command, cli: Cli): void {
+  const command = withSelectionFlags(
+    program.command('compile').description('write the SQL of the selected nodes to target/compiled'),
+  );
+  command.option('-f, --full-refresh', 'compile incremental models as for their first build');
+  withExamples(withProjectFlags(command), {
+    'etl compile': 'check every template, and write its SQL',
+    'etl compile --select orders': "also print one model's SQL",
+  }).action((flags) => compileCommand(cli, flags));
+}

@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { withAdapter } from '../../build/session.ts';
+import { counted } from '../../core/text.ts';
+import { StateStore } from '../../state/store.ts';
+import { type Cli, projectFor } from '../context.ts';
+import { type ProjectFlags, withExamples, withProjectFlags } from '../flags.ts';
+
+/** Each finding is printed as it is made, so that an error follows the last thing that worked. */
+async function debug(cli: Cli, flags: ProjectFlags): Promise<void> {
+  const found = (name: string, value: string): void =>
+    cli.reporter.result(`${name.padEnd(10)} ${value}`, { command: 'debug', name, value });
+  found('node', `${process.version} on ${process.platform}`);
+  const project = await projectFor(cli, 'debug', flags);
+  const { manifest } = project;
+  const { target } = manifest;
+  const nodes = Object.values(manifest.nodes);
+  const counts = [...new Set(nodes.map(({ kind }) => kind))].sort().map((kind) => {
+    const count = nodes.filter((node) => node.kind === kind).length;
+    return counted(count, kind.replace('_', ' '), kind === 'analysis' ? 'analyses' : undefined);
+  });
+  found('project', `${manifest.name} in ${manifest.root}`);
+  found('nodes', counts.join(', ') || 'none');
+  found(
+    'target',
+    `${target.name} of profile ${target.profileName} (${target.at.path}:${target.at.line}), ${counted(target.threads, 'thread')}`,
+  );
+  found('data', `${target.dataDir}${target.dataLabel ? ` (${target.dataLabel})` : ''}`);
+  await withAdapter(project, manifest, 'read', async (adapter) => {
+    found('warehouse', `${adapter.label}, schema ${target.schema}`);
+    found('engine', await adapter.version());
+    const built = (await StateStore.open(adapter, target, 'read')).relations().length;
+    found('state', built > 0 ? `${counted(built, 'relation')} tracked` : 'nothing built yet');
+  });
+  cli.reporter.result('\nAll checks passed.', { command: 'debug', success: true });
+}
+
+export function registerDebug(program: Command, cli: Cli): void {
+  const command = program
+    .command('debug')
+    .description('check the project, its profile and the connection to the warehouse');
+  withExamples(withProjectFlags(command), { 'etl debug --target prd': 'check that a target can be reached' }).action(
+    (flags) => debug(cli, flags),
+  );
+}

@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import type { Cli } from '../context.ts';
+import { registerBuild } from './build.ts';
+import { registerCompile } from './compile.ts';
+import { registerDebug } from './debug.ts';
+import { registerIngest } from './ingest.ts';
+import { registerInit } from './init.ts';
+import { registerLs } from './ls.ts';
+import { registerPlan } from './plan.ts';
+import { registerQuery } from './query.ts';
+import { registerVerify } from './verify.ts';
+
+/** In the order of `--help`. Each only declares its flags; what it does loads when it runs. */
+export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
+  registerBuild,
+  registerIngest,
+  registerPlan,
+  registerVerify,
+  registerQuery,
+  registerCompile,
+  registerLs,
+  registerInit,
+  registerDebug,
+];

@@ -1,0 +1,67 @@
+import { resolve } from 'node:path';
+import { type CommandContext, type LoadOptions, openProject, type Project } from '../build/project.ts';
+import type { SelectOptions } from '../graph/select.ts';
+import { findProjectDir, parseVars } from '../project/load-project.ts';
+import type { ProjectFlags, SelectionFlags } from './flags.ts';
+import type { Io } from './io.ts';
+import type { Reporter } from './output/reporter.ts';
+
+/** What a command's action works with. */
+export interface Cli {
+  readonly io: Io;
+  /** Shows events as the flags ask. It is made before the action runs. */
+  readonly reporter: Reporter;
+  /** Makes the command exit with 1, though it threw nothing. */
+  fail(): void;
+}
+
+export function loadOptionsOf({ io }: Cli, flags: ProjectFlags): LoadOptions {
+  const folder = (path: string | undefined): string | undefined =>
+    path === undefined ? undefined : resolve(io.cwd, path);
+  return {
+    projectDir: folder(flags.projectDir) ?? findProjectDir(io.cwd),
+    profilesDir: folder(flags.profilesDir),
+    profile: flags.profile,
+    target: flags.target,
+    targetPath: flags.targetPath,
+    threads: flags.threads,
+    vars: flags.vars === undefined ? undefined : parseVars(flags.vars),
+    env: io.env,
+  };
+}
+
+export function contextOf(
+  cli: Cli,
+  command: string,
+  flags: ProjectFlags & { fullRefresh?: boolean; empty?: boolean },
+): CommandContext {
+  const { lockTimeout, fullRefresh, empty } = flags;
+  return {
+    command,
+    fullRefresh,
+    empty,
+    lockTimeoutSeconds: lockTimeout,
+    signal: cli.io.signal,
+    emit: (event) => cli.reporter.listen(event),
+  };
+}
+
+export function projectFor(cli: Cli, command: string, flags: ProjectFlags): Promise<Project> {
+  return openProject(loadOptionsOf(cli, flags), contextOf(cli, command, flags));
+}
+
+export async function selectOptionsOf({ io }: Cli, flags: SelectionFlags): Promise<SelectOptions> {
+  const { exclude, selector, resourceType, indirectSelection } = flags;
+  const state =
+    flags.state === undefined
+      ? undefined
+      : (await import('../project/artifacts/load-state.ts')).loadState(resolve(io.cwd, flags.state));
+  return {
+    select: flags.select ?? flags.models,
+    exclude,
+    selector,
+    resourceTypes: resourceType,
+    indirect: indirectSelection,
+    state,
+  };
+}

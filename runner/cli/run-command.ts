@@ -1,0 +1,107 @@
+import { isAbsolute, relative, resolve } from 'node:path';
+import { writeCompiled, writeOutput, writeRunResults } from '../build/artifacts.ts';
+import { hasRelation, nodeOf, type Project } from '../build/project.ts';
+import { didWork, type RunReport, run } from '../build/run.ts';
+import { type Selection, selectWork } from '../build/selection.ts';
+import { writeManifestJson } from '../project/artifacts/manifest-json.ts';
+import { type Cli, projectFor, selectOptionsOf } from './context.ts';
+import type { ProjectFlags, SelectionFlags } from './flags.ts';
+import { countsOf, summaryOf } from './output/summary.ts';
+
+export interface RunFlags extends ProjectFlags, SelectionFlags {
+  readonly fullRefresh?: boolean;
+  readonly empty?: boolean;
+  readonly only?: boolean;
+  readonly failFast?: boolean;
+  readonly warnError?: boolean;
+  readonly storeFailures?: boolean;
+  readonly junit?: string;
+}
+
+/** A path as short as it can be written from here. */
+export function nearby({ io }: Cli, path: string): string {
+  const short = isAbsolute(path) ? relative(io.cwd, path) : path;
+  return short.startsWith('..') ? path : short || '.';
+}
+
+/** Where the results are, and a command that shows some. */
+function whereToLook(cli: Cli, project: Project, flags: RunFlags, selection: Selection, report: RunReport): string[] {
+  const built = report.results.filter(({ id, status }) => selection.asked.has(id) && status === 'success');
+  const isLeaf = (id: string): boolean => ![...project.graph.children(id)].some((child) => child.startsWith('model.'));
+  const order = new Map(project.graph.order.map((id, index) => [id, index]));
+  const candidates = built.toSorted((left, right) => (order.get(left.id) ?? 0) - (order.get(right.id) ?? 0));
+  const example = candidates.find(({ id, rows }) => isLeaf(id) && (rows ?? 0) > 1) ?? candidates.at(-1);
+  const node = example && nodeOf(project, example.id);
+  if (!node || !hasRelation(node)) return [];
+  const { schema, identifier } = node.relation;
+  const table = schema === project.manifest.target.schema ? identifier : `${schema}.${identifier}`;
+  const given = Object.entries({
+    target: flags.target,
+    'project-dir': flags.projectDir,
+    'profiles-dir': flags.profilesDir,
+  });
+  const repeated = given
+    .flatMap(([flag, value]) => (value ? [` --${flag} ${/\s/.test(value) ? `"${value}"` : value}`] : []))
+    .join('');
+  const program = cli.io.env.npm_command === 'exec' ? 'npx etl' : 'etl';
+  return [
+    `The tables are in ${nearby(cli, report.warehouse)}. To look at one:`,
+    `  ${program} query "select * from ${table} limit 10"${repeated}`,
+  ];
+}
+
+/** Runs a selection, writes its artifacts and says how it went. */
+export async function runAndReport(
+  cli: Cli,
+  project: Project,
+  selection: Selection,
+  flags: RunFlags,
+): Promise<RunReport> {
+  const report = await run(project, selection, flags);
+  const { results, seconds, compiledSql, hasFailed } = report;
+  const { select, exclude, selector, target, fullRefresh, empty, only, failFast, warnError, storeFailures, vars } =
+    flags;
+  writeManifestJson(project.manifest, project.invocation, compiledSql);
+  writeRunResults(project, results, seconds, {
+    select,
+    exclude,
+    selector,
+    target,
+    vars,
+    empty,
+    only,
+    full_refresh: fullRefresh,
+    fail_fast: failFast,
+    warn_error: warnError,
+    store_failures: storeFailures,
+  });
+  writeCompiled(
+    project,
+    results
+      .filter(didWork)
+      .flatMap(({ id }) => (compiledSql.has(id) ? [[id, compiledSql.get(id) ?? ''] as const] : [])),
+  );
+  if (flags.junit) {
+    const { junitReport } = await import('./output/junit.ts');
+    writeOutput(resolve(cli.io.cwd, flags.junit), junitReport(project.manifest.name, results, seconds));
+  }
+  const lines = [
+    summaryOf(results, seconds),
+    ...(hasFailed || flags.quiet ? [] : whereToLook(cli, project, flags, selection, report)),
+  ];
+  const gap = results.some(didWork) && (hasFailed || !flags.quiet) ? '\n' : '';
+  cli.reporter.result(gap + lines.join('\n'), {
+    command: project.command,
+    success: !hasFailed,
+    seconds,
+    warehouse: report.warehouse,
+    counts: countsOf(results),
+  });
+  if (hasFailed) cli.fail();
+  return report;
+}
+
+export async function runCommand(cli: Cli, command: string, flags: RunFlags): Promise<void> {
+  const project = await projectFor(cli, command, flags);
+  await runAndReport(cli, project, selectWork(project, await selectOptionsOf(cli, flags), flags.only ?? false), flags);
+}
