@@ -131,7 +131,7 @@ forEachEngine('an adapter', (engine) => {
   test('swaps tables and views in any direction, under odd and long names', async (c, { relation, rows, schema }) => {
     const target = relation(`we"ird \`?\\ ${'n'.repeat(53)}`);
     const read = () => rows(`select * from ${c.dialect.relation(target)}`);
-    let replaces;
+    let replaces: string | undefined;
     for (const [n, kind] of ['table', 'table', 'view', 'view', 'table'].entries()) {
       if (kind === 'view') await c.createView(target, `with q as (select ${n} as n) select * from q -- end`, replaces);
       else {

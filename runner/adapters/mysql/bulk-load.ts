@@ -102,7 +102,10 @@ export async function loadData(to: Destination, local: Connection, localSql: str
      (format csv, header false, nullstr 'NULL', new_line '\\n', use_tmp_file false)`,
   );
   const rows = Readable.from(follow(file, writing), { objectMode: false });
-  const [written, loaded] = await Promise.allSettled([writing, to.session.send(loadStatement(to, given), rows)]);
+  const [written, loaded] = await Promise.allSettled([
+    writing,
+    to.session.send(loadStatement(to, given), { infile: rows }),
+  ]);
   rows.destroy();
   await file.close();
   await rm(path, { force: true });

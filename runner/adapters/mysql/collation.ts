@@ -1,7 +1,10 @@
 import type { Column } from '../../core/table.ts';
+import { outline } from '../../sql/outline.ts';
+import { type Redirect, redirect } from '../../sql/rewrite.ts';
 import { syntaxOf, tokenize } from '../../sql/tokens.ts';
 import { mysqlDialect } from './dialect.ts';
-import type { Session } from './session.ts';
+import { isError, MIXED_COLLATIONS } from './errors.ts';
+import { repeatability, type Session } from './session.ts';
 
 const { quote, lexicon } = mysqlDialect;
 
@@ -42,6 +45,41 @@ export function withCollation(sql: string, collation: string, place: 'statement'
   return result + sql.slice(copied);
 }
 
+function converted(name: string, collation: string): string {
+  return `convert(${name} using utf8mb4) collate ${collation} as ${name}`;
+}
+
+/** Makes a statement read the tables whose text has another collation through a conversion. */
+async function withConvertedTables(session: Session, sql: string): Promise<string> {
+  const { collation } = session.server;
+  const redirects = new Map<string, Redirect>();
+  for (const { kind, parts, start, end } of outline(sql, lexicon).tables) {
+    const [schema, identifier] = parts;
+    if (kind !== 'table' || !schema || !identifier) continue;
+    const table = sql.slice(start, end);
+    const { rows } = await session.send(`show full columns from ${table}`);
+    const isForeign = ([, , found]: unknown[]): boolean => found !== null && found !== collation;
+    const list = rows.map((row) =>
+      isForeign(row) ? converted(quote(String(row[0])), collation) : quote(String(row[0])),
+    );
+    if (rows.some(isForeign))
+      redirects.set(table, { from: { schema, identifier }, to: `(select ${list} from ${table})` });
+  }
+  return redirect(sql, mysqlDialect, [...redirects.values()]);
+}
+
+/** A server refuses to compare columns under certain pairs of collations. It does so before it runs anything. */
+export async function acrossCollations<T>(session: Session, sql: string, run: (sql: string) => Promise<T>): Promise<T> {
+  try {
+    return await run(sql);
+  } catch (error) {
+    if (!isError(error, ...MIXED_COLLATIONS) || repeatability(sql) === 'never') throw error;
+    const other = await withConvertedTables(session, sql).catch(() => sql);
+    if (other === sql) throw error;
+    return run(other);
+  }
+}
+
 const COERCIBILITY_OF_COLUMNS = 2;
 
 /** A view's query, changed so that its text compares as it would in a table, also for other clients. */
@@ -49,10 +87,9 @@ export async function viewQuery(session: Session, sql: string, columns: readonly
   const { collation } = session.server;
   const query = withCollation(sql, collation, 'view');
   const texts = columns.filter(({ kind }) => kind === 'text').map(({ name }) => quote(name));
-  if (texts.length === 0) return query;
   const facts = texts.map((name) => `collation(etl_view.${name}), coercibility(etl_view.${name})`);
   const { rows } = await session.send(
-    `select ${facts} from (select 1) as etl_one left join (${query}\n) as etl_view on false`,
+    `select ${[...facts, 1]} from (select 1) as etl_one left join (${query}\n) as etl_view on false`,
   );
   const loose = texts.filter((_, index) => {
     const [found, coercibility] = rows[0]?.slice(index * 2) ?? [];
@@ -62,6 +99,6 @@ export async function viewQuery(session: Session, sql: string, columns: readonly
   if (loose.length === 0) return query;
   const list = columns
     .map(({ name }) => quote(name))
-    .map((name) => (loose.includes(name) ? `convert(${name} using utf8mb4) collate ${collation} as ${name}` : name));
+    .map((name) => (loose.includes(name) ? converted(name, collation) : name));
   return `select ${list.join(', ')} from (${query}\n) as etl_view`;
 }

@@ -12,14 +12,14 @@ import {
 import type { Dialect } from '../dialect.ts';
 import { withLastingBooleans } from './booleans.ts';
 import { type Destination, insertInBatches, insertRows, loadData } from './bulk-load.ts';
-import { viewQuery, withCollation } from './collation.ts';
+import { acrossCollations, viewQuery, withCollation } from './collation.ts';
 import { commentOnTable, setGrants } from './decoration.ts';
 import { mysqlDialect } from './dialect.ts';
 import type { Answer } from './driver.ts';
 import { ERRORS, isError } from './errors.ts';
 import { applyLayout, indexOutgrown, layoutDefinitions, relaxIndex } from './indexes.ts';
 import { resultColumns } from './result-columns.ts';
-import type { Session } from './session.ts';
+import type { Manner, Session } from './session.ts';
 import { columnOf } from './types.ts';
 import { exactType, toCells } from './values.ts';
 
@@ -51,8 +51,8 @@ export class MysqlConnection implements Connection {
     return withCollation(sql, this.#session.server.collation, 'statement');
   }
 
-  #send(sql: string): Promise<Answer> {
-    return this.#session.send(this.#exact(sql));
+  #send(sql: string, manner?: Manner): Promise<Answer> {
+    return acrossCollations(this.#session, this.#exact(sql), (text) => this.#session.send(text, manner));
   }
 
   async run(sql: string): Promise<number> {
@@ -68,8 +68,11 @@ export class MysqlConnection implements Connection {
   async *stream(sql: string): AsyncIterable<Table> {
     // Views cannot be looked into once the rows flow. Not all that can be streamed can be described.
     const described = await this.describe(sql).catch(() => undefined);
+    const exact = this.#exact(sql);
+    const check = (text: string): Promise<string> => this.#session.send(text, { onlyPrepare: true }).then(() => text);
+    const runnable = described ? await acrossCollations(this.#session, exact, check) : exact;
     let columns: Column[] | undefined;
-    for await (const { fields, rows } of this.#session.stream(this.#exact(sql))) {
+    for await (const { fields, rows } of this.#session.stream(runnable)) {
       columns ??= (await resultColumns(fields, sql)).map((column, index) =>
         described?.[index]?.kind === 'boolean' ? columnOf(column.name, described[index].type) : column,
       );
@@ -125,7 +128,7 @@ export class MysqlConnection implements Connection {
   }
 
   async describe(sql: string): Promise<Column[]> {
-    const { fields } = await this.#send(`select * from (${sql}\n) as etl_query limit 0`);
+    const { fields } = await this.#send(`select * from (${sql}\n) as etl_query`, { onlyPrepare: true });
     return resultColumns(fields, sql, this.#session);
   }
 
@@ -169,7 +172,10 @@ export class MysqlConnection implements Connection {
   }
 
   async createView(relation: RelationName, sql: string, replaces?: RelationKind): Promise<void> {
-    const query = await viewQuery(this.#session, withLastingBooleans(sql), await this.describe(sql));
+    const columns = await this.describe(sql);
+    const query = await acrossCollations(this.#session, withLastingBooleans(sql), (text) =>
+      viewQuery(this.#session, text, columns),
+    );
     const name = replaces === 'table' ? scratchBeside(relation) : relation;
     await this.#session.define(`create or replace view ${named(name)} as ${query}`);
     if (name !== relation) await this.swap([{ staged: name, target: relation, replaces }]);

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { connect, isIP } from 'node:net';
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import knex, { type Knex } from 'knex';
 import type { ConnectionOptions, FieldPacket, ResultSetHeader, SslOptions, Connection as Wire } from 'mysql2';
 import { messageOf, UsageError } from '../../core/errors.ts';
@@ -70,6 +70,11 @@ function createPool({ server }: MysqlTarget, ssl: SslOptions | undefined): Knex 
     compileSqlOnError: false,
     log: { warn: ignore, error: ignore },
   });
+}
+
+function refusedFile(): Readable {
+  const refusal = new Error('the server asked for a local file, and got nothing; to load one, declare it as a source');
+  return new Readable().destroy(refusal);
 }
 
 /** A pool of connections to one server, each set up on its first use. */
@@ -144,8 +149,8 @@ export class Driver {
     let result: unknown;
     let fields: unknown[] | undefined;
     try {
-      const options = infile ? { infileStreamFactory: () => infile } : {};
-      [result, fields] = await this.#pool.raw(sql).options(options).connection(wire);
+      const infileStreamFactory = (): Readable => infile ?? refusedFile();
+      [result, fields] = await this.#pool.raw(sql).options({ infileStreamFactory }).connection(wire);
     } catch (error) {
       throw new MysqlError(error, sql);
     }
@@ -159,6 +164,18 @@ export class Driver {
       changed: Number(affectedRows),
       warnings: warningStatus,
     };
+  }
+
+  /** The fields of a query, from preparing it. Even under `limit 0`, MySQL would run its one-row subqueries. */
+  prepare(wire: Wire, sql: string): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      wire.prepare(sql, (error, statement) => {
+        if (error) return reject(new MysqlError(error, sql));
+        wire.unprepare(sql);
+        const { columns } = statement as unknown as { columns: FieldPacket[] };
+        resolve({ fields: columns, rows: [], changed: 0, warnings: 0 });
+      });
+    });
   }
 
   /** Runs one statement on a connection of its own. */

@@ -18,15 +18,12 @@ export const ERRORS = {
 /** The server is shutting down, or has closed the connection: killed, timed out or idle. */
 const CONNECTION_ENDED = [1053, 1152, 1158, 1159, 1160, 1161, 1927, 4031];
 
-const COLLATION_NOTE =
-  'A table that etl did not make has another collation. Read it through a view model, which converts its text.';
+export const MIXED_COLLATIONS = [1267, 1270, 1271];
+
 const NOTES: Readonly<Record<number, string>> = {
   [ERRORS.databaseDenied]: 'On MySQL each schema is a database. Ask for rights on it, or drop the custom `schema`.',
   [ERRORS.packetTooLarge]: "Raise the server's max_allowed_packet.",
   [ERRORS.lockTimeout]: 'Another session holds the table, most likely in a transaction that was left open.',
-  1267: COLLATION_NOTE,
-  1270: COLLATION_NOTE,
-  1271: COLLATION_NOTE,
   1792: 'This command only reads the warehouse.',
 };
 

@@ -115,7 +115,10 @@ export async function applyLayout(
       if (changes.length > 0) await session.define(`alter table ${named(relation)} ${changes.join(', ')}`);
       return;
     } catch (error) {
-      const index = missing.find((each) => indexOutgrown(error)?.startsWith(stemOf(each)));
+      // The rows are known to be unique, so these are long values that begin alike.
+      const index = missing.find(
+        (each) => isError(error, ERRORS.duplicateEntry) && error.message.includes(stemOf(each)),
+      );
       if (!index || relaxed.has(index)) throw error;
       relaxed.add(index);
     }

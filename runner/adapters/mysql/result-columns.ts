@@ -9,7 +9,7 @@ import { computedType } from './values.ts';
 const { literal } = mysqlDialect;
 
 /** The widest that a server reports a choice between booleans to be. */
-const BOOLEAN_WIDTH = 4;
+const BOOLEAN_WIDTH = 6;
 const MOST_VIEW_DEPTH = 8;
 
 /** The SQL of the views among the relations that a query names as `ref` and `source` do. */

@@ -18,11 +18,16 @@ const LEAVES_STATE =
   /(?:^|;|\*\/)\s*(?:set\s+(?:@|session\b|\w+\s*=)|(?:use|call|begin|start|lock|prepare)\b)|\btemporary\b|:=/im;
 
 /** One statement is undone as a whole when it fails, and one that only reads can always be sent again. */
-function repeatability(sql: string): 'always' | 'when undone' | 'never' {
+export function repeatability(sql: string): 'always' | 'when undone' | 'never' {
   const words = tokenize(sql, mysqlDialect.lexicon).map(syntaxOf);
   if (words.slice(0, -1).includes(';') || words[0] === 'call') return 'never';
   const isQuery = ['select', 'with', 'show', '('].includes(words[0] ?? '');
   return isQuery && !words.some((word) => ['update', 'delete', 'into'].includes(word)) ? 'always' : 'when undone';
+}
+
+export interface Manner {
+  readonly infile?: Readable;
+  readonly onlyPrepare?: boolean;
 }
 
 /** One borrower's connection. It replaces a lost one, and repeats a statement, only where that cannot be noticed. */
@@ -65,26 +70,26 @@ export class Session {
     return this.#wire;
   }
 
-  async #sendOnce(sql: string, infile?: Readable): Promise<Answer> {
+  async #sendOnce(sql: string, manner: Manner = {}): Promise<Answer> {
     try {
       const wire = await this.#ready(sql);
       this.#isBusy = true;
-      return await this.#driver.send(wire, sql, infile);
+      return await (manner.onlyPrepare ? this.#driver.prepare(wire, sql) : this.#driver.send(wire, sql, manner.infile));
     } catch (error) {
-      if (isError(error, ERRORS.packetTooLarge) || (error instanceof MysqlError && error.isConnectionLost)) {
-        this.#dropWire();
-      }
+      const isClosed = isError(error, ERRORS.packetTooLarge) || (error instanceof MysqlError && error.isConnectionLost);
+      // A deadlock ends the transaction, and later statements must not commit on their own.
+      if (isClosed || (this.#inTransaction && isError(error, ERRORS.deadlock))) this.#dropWire();
       throw error;
     } finally {
       this.#isBusy = false;
     }
   }
 
-  async send(sql: string, infile?: Readable): Promise<Answer> {
+  async send(sql: string, manner?: Manner): Promise<Answer> {
     for (let attempt = 1; ; attempt++) {
       const hadState = this.#hasState;
       try {
-        const answer = await this.#sendOnce(sql, infile);
+        const answer = await this.#sendOnce(sql, manner);
         this.#hasState ||= LEAVES_STATE.test(sql);
         return answer;
       } catch (error) {
