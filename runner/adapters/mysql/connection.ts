@@ -35,7 +35,7 @@ export interface Local {
 
 /** The next build clears away what a crash leaves under such a name. */
 const scratchBeside = (relation: RelationName): RelationName =>
-  beside(relation, `etl_stage_${randomBytes(8).toString('hex')}`);
+  beside(relation, `etl_stage_${randomBytes(10).toString('hex')}`);
 
 export class MysqlConnection implements Connection {
   readonly dialect: Dialect = mysqlDialect;

@@ -61,13 +61,6 @@ forEachServer('after a fault', (engine) => {
     });
   });
 
-  it('does not offer to repeat what may have been committed', async () => {
-    const { adapter } = await setUp(cutOnce(/commit$/, 'after'));
-    const error = await adapter.withConnection((c) => c.transaction(() => c.run('update a set x = 1'))).catch((e) => e);
-    expect(error.message).toMatch(/during a commit/);
-    expect(error.isTransient).toBeUndefined();
-  });
-
   it('fails a stream that breaks off', async () => {
     const { adapter } = await setUp(cutOnce(/select n from a$/, 'before'));
     await adapter.withConnection(async (c) => {

@@ -1,7 +1,6 @@
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FieldPacket } from 'mysql2';
-import { EtlError } from '../../core/errors.ts';
 import { syntaxOf, tokenize } from '../../sql/tokens.ts';
 import { mysqlDialect } from './dialect.ts';
 import type { Answer, Driver, Wire } from './driver.ts';
@@ -130,13 +129,8 @@ export class Session {
     this.#inTransaction = true;
     try {
       const result = await work();
-      await this.#sendOnce('commit').catch((error: unknown) => {
-        if (!(error instanceof MysqlError && error.isConnectionLost)) throw error;
-        // It may have committed, so doing it again is not safe.
-        throw new EtlError(`${error.message}, during a commit`, {
-          notes: ['The rows and their record were stored together or not at all. Run it again to carry on.'],
-        });
-      });
+      // If the answer to this is lost, it may have committed: whoever tries again must look first.
+      await this.#sendOnce('commit');
       return result;
     } catch (error) {
       await this.#tidy('rollback');

@@ -3,6 +3,7 @@ import type { Cli } from '../context.ts';
 import { registerBuild } from './build.ts';
 import { registerCompile } from './compile.ts';
 import { registerDebug } from './debug.ts';
+import { registerDiff } from './diff.ts';
 import { registerIngest } from './ingest.ts';
 import { registerInit } from './init.ts';
 import { registerLs } from './ls.ts';
@@ -16,6 +17,7 @@ export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   registerIngest,
   registerPlan,
   registerVerify,
+  registerDiff,
   registerQuery,
   registerCompile,
   registerLs,
