@@ -81,6 +81,8 @@ export class KafkaClient {
     }
     if (/self.signed|unable to (verify|get)/i.test(cause))
       notes.push("Set ssl_ca to the file of the broker's authority.");
+    else if (/alert (bad certificate|certificate)/.test(cause))
+      notes.push('The broker wants a client certificate that it trusts: see ssl_cert and ssl_key.');
     else if (/Closed connection|ECONNRESET|before secure TLS|wrong version/.test(cause)) {
       notes.push(this.settings.tls ? 'Does that port use TLS?' : 'If that port uses TLS, set `ssl: true`.');
     }

@@ -9,8 +9,6 @@ import { KafkaClient } from './client.ts';
 import { lagOf, originOf, partitionOf, planRead, type ReadPlan } from './plan-read.ts';
 import { TopicReader } from './topic-reader.ts';
 
-const BATCH_BYTES = 64 << 20;
-
 /** The checkpoints that differ from the stored ones, when the partitions have reached `positions`. */
 function movedCheckpoints(
   { topic }: ReadPlan,
@@ -55,12 +53,7 @@ function empty(folder: string): void {
 }
 
 /** Reads a source's topic from the stored offsets to those at which it ends now. */
-export async function readKafka(
-  source: SourceNode,
-  context: IngestContext,
-  sink: FeedSink,
-  batchBytes = BATCH_BYTES,
-): Promise<void> {
+export async function readKafka(source: SourceNode, context: IngestContext, sink: FeedSink): Promise<void> {
   const topic = source.ingest?.kafka?.topic;
   const settings = context.target.streams.kafka;
   if (topic === undefined || !settings) return;
@@ -88,7 +81,8 @@ export async function readKafka(
   const signal = context.signal ? AbortSignal.any([context.signal, finished.signal]) : finished.signal;
   const reader = new TopicReader(client, plan, signal, (text) => say('warn', text));
   let count = 0;
-  const next = (): Promise<Spooled> => spoolNext(reader, plan, sink, join(folder, `${++count}.spool`), batchBytes);
+  const next = (): Promise<Spooled> =>
+    spoolNext(reader, plan, sink, join(folder, `${++count}.spool`), settings.batchBytes);
   let coming: Promise<Spooled> | undefined = next();
   try {
     while (coming) {

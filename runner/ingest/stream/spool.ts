@@ -7,7 +7,7 @@ import { digest } from '../../core/hash.ts';
 import type { Target } from '../../project/target.ts';
 
 // A spool file has a line for each record, with fields that need no quotes, so that DuckDB reads it at full speed:
-// origin, position, timestamp, key, problem, whether the text is in base64, and the text.
+// its number, origin, position, timestamp, key, problem, whether the text is in base64, and the text.
 const SEPARATOR = '\x1f';
 const NULL = '\x1e';
 const NEWLINE = 0x0a;
@@ -70,7 +70,7 @@ export class SpoolWriter {
     const kind = kindOf(record.value);
     const problem = record.problem ?? (kind === 'binary' ? 'not UTF-8 text; its bytes are kept in base64' : NULL);
     const value = kind === 'line' ? record.value : Buffer.from(record.value.toString('base64'));
-    const place = `${record.origin}${SEPARATOR}${record.position}${SEPARATOR}${record.timestamp ?? NULL}${SEPARATOR}`;
+    const place = `${this.records + 1}${SEPARATOR}${record.origin}${SEPARATOR}${record.position}${SEPARATOR}${record.timestamp ?? NULL}${SEPARATOR}`;
     const head = `${place}${keyText(record.key)}${SEPARATOR}${problem}${SEPARATOR}${kind === 'text' ? 1 : 0}${SEPARATOR}`;
 
     const mostBytes = 3 * head.length + value.length + 1;
@@ -110,18 +110,25 @@ export class SpoolWriter {
   }
 }
 
-/** The query that `FeedSink.load` takes, over one spool file. `firstPosition` is added to each position. */
-export function spoolSql(file: { readonly path: string; readonly longest: number }, firstPosition = 0): string {
+/** DuckDB takes every path for a pattern. This is the one that matches only `path`. */
+export function literalPath(path: string): string {
+  return path.replace(/[*?[]/g, '[$&]');
+}
+
+/** The query that `FeedSink.load` takes, over one spool file. `before` is added to its numbers and positions. */
+export function spoolSql(
+  file: { readonly path: string; readonly longest: number },
+  before = { records: 0, position: 0 },
+): string {
   const { literal } = duckdbDialect;
   const lineBytes = Math.max(BUFFER_BYTES, file.longest + 1024);
-  // DuckDB takes every path for a pattern.
-  const path = file.path.replace(/[*?[]/g, '[$&]');
-  return `select origin, position + ${firstPosition} as position, epoch_ms(milliseconds) as broker_timestamp, key, problem,
+  return `select nth + ${before.records} as nth, origin, position + ${before.position} as position,
+      epoch_ms(milliseconds) as broker_timestamp, key, problem,
       case when is_encoded then decode(from_base64(body)) else body end as text
-    from read_csv(${literal(path)}, auto_detect = false, header = false, hive_partitioning = false,
+    from read_csv(${literal(literalPath(file.path))}, auto_detect = false, header = false, hive_partitioning = false,
       delim = '${SEPARATOR}', nullstr = '${NULL}', quote = '', escape = '', new_line = '\\n',
       max_line_size = ${lineBytes}, buffer_size = ${4 * lineBytes},
-      columns = {origin: 'varchar', position: 'bigint', milliseconds: 'bigint', key: 'varchar', problem: 'varchar',
+      columns = {nth: 'bigint', origin: 'varchar', position: 'bigint', milliseconds: 'bigint', key: 'varchar', problem: 'varchar',
         is_encoded: 'boolean', body: 'varchar'})`;
 }
 

@@ -26,8 +26,9 @@ async function loadSpool(spool: LineSpool, sink: FeedSink): Promise<void> {
       bytes += segment.bytes;
     }
     const queries: string[] = [];
+    const first = position;
     for (const segment of segments) {
-      if (segment.lines > 0) queries.push(spoolSql(segment, position));
+      if (segment.lines > 0) queries.push(spoolSql(segment, { records: position - first, position }));
       position += segment.lines;
     }
     const names = segments.map(({ name }) => name);

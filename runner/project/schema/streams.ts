@@ -31,6 +31,8 @@ export interface KafkaSettings {
   readonly connectSeconds: number;
   /** How long a read may go without progress, as while a broker restarts. */
   readonly stallSeconds: number;
+  /** How much of a topic goes into one load. */
+  readonly batchBytes: number;
 }
 
 export interface TcpEndpoint {
@@ -125,6 +127,7 @@ const kafkaProfile = v.pipe(
     password: text,
     connect_seconds: amount(4, 0.1),
     stall_seconds: amount(60, 1),
+    batch_megabytes: amount(64, 0.001),
   }),
   v.check(
     (given) => (given.username === undefined) === (given.password === undefined),
@@ -144,6 +147,7 @@ const kafkaProfile = v.pipe(
       sasl: username && password ? { mechanism: given.sasl_mechanism ?? 'plain', username, password } : undefined,
       connectSeconds: given.connect_seconds,
       stallSeconds: given.stall_seconds,
+      batchBytes: given.batch_megabytes * 2 ** 20,
     };
   }),
 );
