@@ -1,13 +1,13 @@
 import type { Cell } from './table.ts';
 
-const TOLERANCE = 1e-9;
+export const TOLERANCE = 1e-9;
 
 /** Equality that forgives the order in which floats were added up: to 1e-9, relative above 1. */
-export function closeEnough(left: Cell | undefined, right: Cell | undefined): boolean {
+export function closeEnough(left: Cell | undefined, right: Cell | undefined, tolerance = TOLERANCE): boolean {
   if (left === right || Object.is(left, right)) return true;
   if (typeof left !== 'number' || typeof right !== 'number') return false;
   const apart = Math.abs(left - right);
-  return Number.isFinite(apart) && apart <= TOLERANCE * Math.max(1, Math.abs(left), Math.abs(right));
+  return Number.isFinite(apart) && apart <= tolerance * Math.max(1, Math.abs(left), Math.abs(right));
 }
 
 /** Pairs off equal rows, and gives what is left of each side. */

@@ -1,3 +1,4 @@
+import { closeEnough } from '../core/compare.ts';
 import type { Cell, Column, Table } from '../core/table.ts';
 import { type Entry, groupByKey } from './grouping.ts';
 
@@ -23,11 +24,6 @@ export interface Comparison {
 export type Difference =
   | { readonly kind: 'alone'; readonly side: 0 | 1; readonly row: Values }
   | { readonly kind: 'changed'; readonly left: Values; readonly right: Values; readonly columns: readonly number[] };
-
-function closeEnough(left: Value | undefined, right: Value | undefined, tolerance: number): boolean {
-  if (typeof left !== 'number' || typeof right !== 'number') return left === right;
-  return Math.abs(left - right) <= tolerance * Math.max(1, Math.abs(left), Math.abs(right));
-}
 
 const NUMERIC: readonly Column['kind'][] = ['float', 'decimal', 'integer', 'boolean'];
 

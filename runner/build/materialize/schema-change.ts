@@ -9,9 +9,17 @@ import { findColumn } from './keys.ts';
 const REFRESH = 'Or rebuild it from nothing with --full-refresh.';
 
 /** Whether every value in a column comes back unchanged from a column of another type. */
-async function survives({ connection }: Job, table: RelationName, column: Column, as: Column): Promise<boolean> {
+async function survives(
+  { connection, session }: Job,
+  table: RelationName,
+  column: Column,
+  as: Column,
+): Promise<boolean> {
   const { dialect } = connection;
   if (dialect.holds(as, column)) return true;
+  // Without exact types, a cast cannot tell a narrow text or integer from a wide one.
+  if (!session.adapter.capabilities.exactTypes && column.kind === as.kind && !as.type.startsWith('decimal'))
+    return false;
   const name = dialect.quote(column.name);
   const isKept = dialect.same(dialect.cast(dialect.cast(name, as), column), name);
   try {

@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { isFailure } from '../../build/results.ts';
 import { select } from '../../build/selection.ts';
+import { TOLERANCE } from '../../core/compare.ts';
 import { UsageError } from '../../core/errors.ts';
 import { counted } from '../../core/text.ts';
 import type { DiffOptions } from '../../diff/diff.ts';
@@ -53,7 +54,7 @@ export function registerDiff(program: Command, cli: Cli): void {
     .requiredOption('--against <target>', 'the other target')
     .option('--key <column...>', 'match rows by these (default: unique_key, a primary key or a unique test)', names)
     .option('--ignore <column...>', 'leave these columns out', names)
-    .option('--tolerance <number>', 'how far floats may differ, relative above 1', tolerance, 1e-9);
+    .option('--tolerance <number>', 'how far floats may differ, relative above 1', tolerance, TOLERANCE);
   withExamples(withProjectFlags(withSelectionFlags(command)), {
     'etl diff --target dev --against prd': 'compare every model; it exits with 1 if any differs',
     'etl diff --against prd --select orders --key id --ignore updated_at': 'one model, by a key of your choice',
