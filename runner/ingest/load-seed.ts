@@ -1,12 +1,13 @@
-import { EtlError } from '../core/errors.ts';
 import type { RelationName } from '../core/relation.ts';
 import type { SeedNode } from '../project/manifest.ts';
 import type { IngestContext } from './context.ts';
 
+/** Creates the table `into` from a seed's file, and gives the number of rows. One bad row fails it. */
 export async function loadSeed(
   seed: SeedNode,
-  _into: RelationName,
-  _context: Omit<IngestContext, 'streams'>,
+  into: RelationName,
+  context: Omit<IngestContext, 'streams'>,
 ): Promise<number> {
-  throw new EtlError('seeds are not available yet', { at: seed.at });
+  const { createSeedTable } = await import('./seed-table.ts');
+  return createSeedTable(seed, into, context);
 }

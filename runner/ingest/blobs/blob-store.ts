@@ -1,0 +1,24 @@
+import { randomUUID } from 'node:crypto';
+import { mkdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { EtlError, messageOf } from '../../core/errors.ts';
+import type { RawSource } from '../raw-source.ts';
+
+/** Writes a blob whole or not at all. Its name is its digest, so one that is there already can stay. */
+export type PutBlob = (name: string, bytes: Buffer) => Promise<void>;
+
+/** `place` is the blob's `store` setting. */
+export async function openBlobStore({ context, node }: RawSource, place: string): Promise<PutBlob> {
+  return async (name, bytes) => {
+    const path = resolve(context.root, place, name);
+    try {
+      if (statSync(path, { throwIfNoEntry: false })?.size === bytes.length) return;
+      const unfinished = `${path}.${randomUUID()}.tmp`;
+      mkdirSync(dirname(path), { recursive: true });
+      writeFileSync(unfinished, bytes, { flush: true });
+      renameSync(unfinished, path);
+    } catch (error) {
+      throw new EtlError(`cannot store a blob in ${place}: ${messageOf(error)}`, { at: node.at });
+    }
+  };
+}

@@ -1,0 +1,89 @@
+import { EngineError } from '../../adapters/adapter.ts';
+import type { EtlError } from '../../core/errors.ts';
+import { listed } from '../../core/text.ts';
+import { groupBy } from '../decode/infer.ts';
+import { checkSource } from '../load/align.ts';
+import { commitLoad } from '../load/commit.ts';
+import type { RawSource } from '../raw-source.ts';
+import { FileProblem } from '../read/problem.ts';
+import { Workspace } from '../workspace.ts';
+import { type FileRecord, FileRecords, newFileId } from './file-record.ts';
+import { contentKey, type Identification, type Identified, identifyFiles } from './identify.ts';
+import type { SourceFiles } from './list-files.ts';
+import { loadBatch } from './load-batch.ts';
+
+/** Files share a load up to this size, which bounds memory and what a crash can undo. */
+const BATCH_BYTES = 2 ** 28;
+const BATCH_FILES = 20_000;
+
+function batchesOf(files: readonly Identified[]): Identified[][] {
+  const batches: Identified[][] = [];
+  let bytes = 0;
+  for (const identified of files) {
+    const size = identified.content.size * (/\.parquet$/i.test(identified.file.path) ? 4 : 1);
+    const last = batches.at(-1);
+    const isFull = !last || bytes + size > BATCH_BYTES || last.length >= BATCH_FILES;
+    bytes = isFull ? size : bytes + size;
+    if (isFull) batches.push([identified]);
+    else last.push(identified);
+  }
+  return batches;
+}
+
+/** Records the files that bring no rows, so that they are not opened again. */
+async function recordSkipped(source: RawSource, records: FileRecords, { files, documents }: Identification): Promise<void> {
+  const held = new Map(records.all().flatMap((record) => [...(record.earlier ?? []), record.hash].map((hash) => [contentKey(record.path, hash), record])));
+  const notes: [kind: string, text: string][] = [];
+  const updates = files.flatMap((identified): FileRecord[] => {
+    const { path, stamp } = identified.file;
+    const { size, hash } = identified.content;
+    if (identified.kind === 'same') {
+      const { before } = identified;
+      if (before.path !== path) notes.push(['renamed, and not loaded again', `${path} (was ${before.path})`]);
+      return [{ ...before, path, stamp, hasMoved: before.hasMoved || before.path !== path }];
+    }
+    // A copy of a file that has just failed waits with it.
+    const original = identified.kind === 'copy' ? held.get(contentKey(path, hash)) : undefined;
+    if (identified.kind !== 'copy' || !original) return [];
+    notes.push(['skipped', `${path} (a copy of ${identified.original})`]);
+    const positions = original.hash === hash ? original.positions - (original.tail ? 1 : 0) : 0;
+    return [{ id: newFileId(), path, stamp, size, hash, positions, ranges: [], loadId: 0, skipped: 'copy' }];
+  });
+  for (const { path, stamp, size } of documents) {
+    notes.push(['skipped, as no data file', path]);
+    updates.push({ id: records.at(path)?.id ?? newFileId(), path, stamp, size, hash: '', positions: 0, ranges: [], loadId: 0, skipped: 'document' });
+  }
+  if (updates.length === 0) return;
+  const changed = records.withDisplaced(updates);
+  await Workspace.use(source.context.connection, (workspace) => commitLoad(source, { write: () => records.write(changed, workspace) }));
+  records.remember(changed);
+  for (const [kind, alike] of groupBy(notes, ([kind]) => kind)) source.say('info', `${kind}: ${listed(alike.map(([, text]) => text))}`);
+}
+
+/** Loads what is new in a source's files. Gives an error for each file that could not be loaded. */
+export async function loadFiles(source: RawSource, listing: SourceFiles): Promise<EtlError[]> {
+  await checkSource(source);
+  const records = await FileRecords.read(source);
+  const identification = await identifyFiles(source, listing, records);
+  const problems = new Map(identification.problems);
+  const isFirst = !source.record?.isSettled;
+
+  const load = async (batch: readonly Identified[]): Promise<void> => {
+    try {
+      for (const [path, problem] of await loadBatch(source, records, batch, isFirst)) problems.set(path, problem);
+    } catch (error) {
+      const isOfData = error instanceof EngineError && !error.isTransient && !source.context.signal?.aborted;
+      if (!isOfData || /memory|space|disk|is full|denied/i.test(error.message)) throw error;
+      // The engine does not say which file it could not take, so halve the batch until that file stands alone.
+      if (batch.length === 1) return void problems.set(String(batch[0]?.file.path), new FileProblem(error.message));
+      await load(batch.slice(0, batch.length >> 1));
+      await load(batch.slice(batch.length >> 1));
+    }
+  };
+  for (const batch of batchesOf(identification.files.filter(({ kind }) => kind !== 'same' && kind !== 'copy'))) await load(batch);
+  await recordSkipped(source, records, identification);
+
+  const { path, line } = source.node.at;
+  const note = `Nothing new was loaded from this file. The settings of ${source.label} are at ${path}:${line}.`;
+  return [...problems].map(([path, problem]) => problem.inFile(path, note));
+}

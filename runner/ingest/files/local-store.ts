@@ -1,0 +1,101 @@
+import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
+import { isAbsolute, posix, resolve, sep } from 'node:path';
+import { setImmediate as breathe } from 'node:timers/promises';
+import picomatch from 'picomatch';
+import { FileProblem } from '../read/problem.ts';
+import { type FileEntry, type FileStore, isIgnored, type Listing } from './store.ts';
+
+const CHUNK_BYTES = 2 ** 20;
+const REASONS: Readonly<Record<string, string>> = {
+  EACCES: 'permission denied',
+  EPERM: 'permission denied',
+  EBUSY: 'another program has locked it',
+  ENOENT: 'it is gone',
+};
+
+function reasonOf(error: unknown): string {
+  const { code = String(error) } = error as NodeJS.ErrnoException;
+  return REASONS[code] ?? code;
+}
+
+function readPiece(path: string, position: number, length: number): Buffer {
+  const piece = Buffer.allocUnsafe(length);
+  let filled = 0;
+  try {
+    // Opening for each piece leaves nothing to close when the caller stops early.
+    const descriptor = openSync(path, 'r');
+    try {
+      for (let read = -1; read !== 0 && filled < length; filled += read) {
+        read = readSync(descriptor, piece, filled, length - filled, position + filled);
+      }
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch (error) {
+    throw new FileProblem(`cannot be read: ${reasonOf(error)}`);
+  }
+  if (filled < length) throw new FileProblem('shrank while it was being read', 'The next run reads it again.');
+  return piece;
+}
+
+export async function* readLocalFile(path: string, size: number): AsyncIterable<Buffer> {
+  for (let position = 0; position < size; position += CHUNK_BYTES) {
+    if (position > 0) await breathe();
+    yield readPiece(path, position, Math.min(CHUNK_BYTES, size - position));
+  }
+}
+
+/** Files on this machine. Its calls are synchronous, which for thousands of small files is many times faster. */
+export class LocalStore implements FileStore {
+  readonly #root: string;
+
+  constructor(root: string) {
+    this.#root = root;
+  }
+
+  read(file: FileEntry): AsyncIterable<Buffer> {
+    return readLocalFile(resolve(this.#root, file.path), file.size);
+  }
+
+  async list(globs: readonly string[]): Promise<Listing> {
+    const files = new Map<string, FileEntry>();
+    const failures: { path: string; reason: string }[] = [];
+    const tidy = (glob: string): string => posix.normalize(sep === '/' ? glob : glob.replaceAll(sep, '/')).replace(/(.)\/$/, '$1');
+    const exclusions = globs.filter((glob) => glob.startsWith('!')).map((glob) => tidy(glob.slice(1)));
+    const isExcluded = picomatch(exclusions.flatMap((glob) => [glob, `${glob}/**`]), { nocase: true, dot: true });
+
+    const visit = (path: string, depth: number, isWanted: (path: string) => boolean, links: readonly string[], isFile = false): void => {
+      if ((isFile && !isWanted(path)) || isExcluded(path)) return;
+      const absolute = isAbsolute(path) ? path : this.#root + sep + path;
+      try {
+        const stats = statSync(absolute);
+        if (stats.isFile() && stats.size > 0 && (isFile || isWanted(path))) {
+          files.set(path, { path, size: stats.size, stamp: `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` });
+        }
+        if (!stats.isDirectory() || depth === 0) return;
+        const real = realpathSync.native(absolute);
+        if (links.includes(real)) return;
+        for (const entry of readdirSync(absolute, { withFileTypes: true })) {
+          if (isIgnored(entry.name) || entry.name === 'node_modules') continue;
+          visit(path === '.' ? entry.name : `${path}/${entry.name}`, depth - 1, isWanted, [...links, real], entry.isFile());
+        }
+      } catch (error) {
+        const { code } = error as NodeJS.ErrnoException;
+        if (code !== 'ENOENT' && code !== 'ENOTDIR') failures.push({ path, reason: reasonOf(error) });
+      }
+    };
+
+    for (const glob of globs.filter((glob) => !glob.startsWith('!')).map(tidy)) {
+      // A name such as `export (1).csv` means itself.
+      const isLiteral = statSync(resolve(this.#root, glob), { throwIfNoEntry: false }) !== undefined;
+      const escaped = glob.replace(/[()]/g, '\\$&');
+      const { base, glob: rest } = isLiteral ? { base: glob, glob: '' } : picomatch.scan(escaped, { unescape: false });
+      const start = (isLiteral ? base : base.replace(/\\([()])/g, '$1')) || '.';
+      // The same files match on every file system, whatever it does about case.
+      const matches = rest === '' ? (): boolean => true : picomatch(rest, { nocase: true });
+      const depth = rest === '' || rest.includes('**') ? Number.POSITIVE_INFINITY : rest.split('/').length;
+      visit(start, depth, (path) => matches(start === '.' ? path : path.slice(start.length + 1)), []);
+    }
+    return { files: [...files.values()], failures };
+  }
+}

@@ -1,0 +1,27 @@
+export interface FileEntry {
+  /** Relative to the store's root, with forward slashes. */
+  readonly path: string;
+  readonly size: number;
+  /** Differs whenever the content may have changed. */
+  readonly stamp: string;
+}
+
+export interface Listing {
+  /** Without hidden, temporary and empty files. */
+  readonly files: readonly FileEntry[];
+  /** What could not be looked at, and why. */
+  readonly failures: readonly { readonly path: string; readonly reason: string }[];
+}
+
+/** Where the files of a feed are. */
+export interface FileStore {
+  /** The files that match a glob and none of those that start with `!`. A folder stands for all that is under it. */
+  list(globs: readonly string[]): Promise<Listing>;
+  /** Exactly the `size` bytes that were listed, in pieces that the caller may overwrite. Throws a `FileProblem`. */
+  read(file: FileEntry): AsyncIterable<Buffer>;
+}
+
+/** What other programs keep beside data: markers, checksums, lock files, backups and unfinished downloads. */
+export function isIgnored(name: string): boolean {
+  return /^(\.|~\$|_(SUCCESS|temporary|metadata|common_metadata|started_|committed_|delta_log|spark_metadata|_MACOSX))|(\.(crc|tmp|part|partial|crdownload|swp|bak|_COPYING_)|~)$|^(Thumbs\.db|desktop\.ini)$/i.test(name);
+}

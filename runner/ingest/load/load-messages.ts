@@ -1,0 +1,82 @@
+import type { ColumnSpec } from '../columns/column.ts';
+import { declaresColumns } from '../columns/resolve.ts';
+import { decode, MISSING_MARKERS } from '../decode/decode.ts';
+import type { CsvLayout, Layout, RecordSet } from '../decode/layout.ts';
+import type { FeedKind } from '../feed.ts';
+import { expectationsOf } from '../files/stage-files.ts';
+import type { RawSource } from '../raw-source.ts';
+import { Workspace } from '../workspace.ts';
+import { alignTable, checkSource } from './align.ts';
+import { commitLoad } from './commit.ts';
+import { reportLoad, withNewFields } from './report.ts';
+import { stagedRows } from './staged-rows.ts';
+
+export interface Messages {
+  readonly feed: FeedKind;
+  readonly recordsSql: string;
+  readonly startedAt: number;
+  write(): Promise<void>;
+}
+
+/** How a line without a header is read: its fields are the columns, in order. */
+export function headlessLayout({ spec }: RawSource, columns: readonly ColumnSpec[]): CsvLayout {
+  const { fields } = expectationsOf(columns);
+  const quote = spec.quote === 'none' ? '' : (spec.quote ?? '"');
+  const { delimiter = ',', comment } = spec;
+  return { kind: 'csv', delimiter, quote, fields, mostFields: fields.length, skipsNames: true, comment, isCommentCertain: comment !== undefined };
+}
+
+/** Records that come one by one, by layout. Without a format, each is JSON if it starts like an object. */
+export function messageLayouts(source: RawSource, feed: FeedKind): { layout: Layout; when: string }[] {
+  const { spec } = source;
+  const csv = headlessLayout(source, source.record?.columns ?? []);
+  const format = spec[feed]?.format ?? (spec.format?.startsWith('json') ? 'json' : spec.format === 'csv' ? 'csv' : undefined);
+  const json = { kind: 'json' } as const;
+  if (format === 'csv') return [{ layout: csv, when: 'true' }];
+  if (format === 'json' || feed === 'kafka' || csv.fields.length === 0) return [{ layout: json, when: 'true' }];
+  const isJson = `coalesce(starts_with(ltrim(text), '{'), false)`;
+  return [
+    { layout: json, when: isJson },
+    { layout: csv, when: `not ${isJson}` },
+  ];
+}
+
+/** Kafka's order is that of the offsets, and between partitions that of the broker's timestamps. */
+function numbered(staged: string, isKafka: boolean): string {
+  const arrival = isKafka ? 'max(broker_timestamp) over (partition by origin order by position rows unbounded preceding)' : '0';
+  return `select * from (${staged}) join (
+      select origin, position, row_number() over (order by arrival, ${isKafka ? 'origin, position' : 'position, origin'}) as nth
+      from (select origin, position, ${arrival} as arrival from (${staged}))
+    ) using (origin, position)`;
+}
+
+/** Loads one batch of a stream. It cannot be held back like a bad file, so whatever is wrong with it is a warning. */
+export async function loadMessages(source: RawSource, { feed, recordsSql, startedAt, write }: Messages): Promise<void> {
+  await checkSource(source);
+  const isKafka = feed === 'kafka';
+  await Workspace.use(source.context.connection, async (workspace) => {
+    const carried = ['origin', ...(isKafka ? ['key', 'broker_timestamp'] : [])];
+    const sets = messageLayouts(source, feed).map(({ layout, when }): RecordSet => {
+      const text = layout.kind === 'csv' ? 'rtrim(text, chr(13) || chr(10))' : 'text';
+      const sql = `select 0 as part, position, false as is_tail, cast(problem as varchar) as problem, ${text} as text, ${carried}
+        from (${recordsSql}) where ${when}`;
+      return { layout, sql, parts: [0], bytes: 0 };
+    });
+    const { columns = [], reported = [], lastSequence = 0, isSettled } = source.record ?? {};
+    const addsColumns = !isSettled && !declaresColumns(source.node);
+    const decoded = await decode(workspace, { sets, columns, carried, addsColumns, options: source.spec, markers: MISSING_MARKERS });
+    await alignTable(source, decoded.columns);
+    const rows = await stagedRows(source, workspace, decoded, {
+      origin: 'origin',
+      sequence: `${lastSequence} + nth`,
+      isKafka,
+      from: (staged) => numbered(staged, isKafka),
+    });
+    const name = isKafka ? `topic ${source.spec.kafka?.topic}` : `tcp ${source.spec.tcp?.endpoint}`;
+    const record = { lastSequence: lastSequence + rows.rows + rows.rejects, reported: withNewFields(reported, decoded) };
+    await commitLoad(source, { load: { kind: feed, origins: [name], startedAt }, rows, record, write });
+    const problem = decoded.styles.get(0)?.problem;
+    if (problem) source.say('warn', `${name}: ${problem.message.replace('file', 'batch')}. ${problem.advice}`);
+    reportLoad(source, decoded, reported, () => name);
+  });
+}

@@ -1,0 +1,199 @@
+import { counted } from '../../core/text.ts';
+import type { ReadingOptions } from '../../project/schema/ingest.ts';
+import { bareName, claimName } from '../columns/names.ts';
+import type { CsvLayout } from '../decode/layout.ts';
+import { type Punctuation, readRecord } from './csv-quotes.ts';
+import { limitOf, pastLimit } from './limits.ts';
+import { excerpt, FileProblem } from './problem.ts';
+
+export interface Expectations {
+  /** The fields of a file that has no header, in order. Empty when no column is declared. */
+  readonly fields: readonly string[];
+  /** The bare form of every name that fills a column. */
+  readonly names: ReadonlySet<string>;
+}
+
+export interface CsvDialect {
+  readonly layout: CsvLayout;
+  /** The lines before the first record, the header among them. */
+  readonly headLines: number;
+  readonly guesses: readonly string[];
+}
+
+interface Row {
+  readonly cells: readonly string[];
+  readonly text: string;
+  readonly line: number;
+  readonly lastLine: number;
+  readonly filled: number;
+}
+
+interface Reading extends Punctuation {
+  /** Without the empty ones. */
+  readonly rows: readonly Row[];
+  readonly top: number;
+  readonly score: number;
+}
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const SAMPLE_ROWS = 200;
+const COMMENT = /^(#|\/\/)/;
+const NUMBER = /^[-+]?[\d.,]*\d$/;
+const MEASUREMENT = /^[-+]?\d*[.,]\d+$|^\d{1,4}[-/.]\d\d?[-/.]\d{2,4}[ T]\d\d?:\d\d/;
+const DATE = /^\d{1,4}[-/.]\d\d?[-/.]\d{2,4}$/;
+
+function sampleRows(text: string, punctuation: Punctuation, skip: number, comment: string | undefined): Row[] {
+  const rows: Row[] = [];
+  for (let at = 0, line = 1; at < text.length && rows.length < SAMPLE_ROWS; ) {
+    const isSkipped = line <= skip || (comment !== undefined && text.startsWith(comment, at));
+    const [cells, next] = readRecord(text, at, isSkipped ? { ...punctuation, quote: '' } : punctuation);
+    const own = text.slice(at, next - 1);
+    const lastLine = line + own.split('\n').length - 1;
+    const filled = cells.filter((cell) => cell.trim() !== '').length;
+    if (filled > 0 && !isSkipped) rows.push({ cells, text: own, line, lastLine, filled });
+    at = next;
+    line = lastLine + 1;
+  }
+  return rows;
+}
+
+function commonest(values: readonly number[]): number {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].reduce((best, entry) => (entry[1] >= best[1] ? entry : best), [0, 0])[0];
+}
+
+/** Years and dates make fine column names beside a label, but a measurement does not. */
+function looksLikeData({ cells }: Row): boolean {
+  const values = cells.map((cell) => cell.trim()).filter(Boolean);
+  const isFigure = (value: string): boolean => NUMBER.test(value) || DATE.test(value);
+  return DATE.test(values[0] ?? '') || values.every(isFigure) || values.some((value) => MEASUREMENT.test(value));
+}
+
+function matches(row: Row | undefined, names: ReadonlySet<string>): number {
+  return names.size === 0 ? 0 : (row?.cells.filter((cell) => names.has(bareName(cell.trim()))).length ?? 0);
+}
+
+/** The first row of the table: its header, or its first record if it has none. */
+function findTop(rows: readonly Row[], names: ReadonlySet<string>): number {
+  const known = rows.map((row) => matches(row, names));
+  const best = Math.max(0, ...known);
+  if (best >= 2) return known.indexOf(best);
+  const body = rows.filter(({ text }) => !COMMENT.test(text));
+  const width = commonest(body.map(({ cells }) => cells.length));
+  const filled = commonest(body.filter(({ cells }) => cells.length === width).map((row) => row.filled));
+  const isFull = (row: Row): boolean => row.filled >= Math.min(filled, Math.max(2, filled - 1, 0));
+  const isLabels = (row: Row): boolean => !row.cells.some((cell) => /^\s*[-+]?\d/.test(cell));
+  const top = rows.findIndex((row, index) => {
+    const [next, third] = [rows[index + 1], rows[index + 2]];
+    if (row.cells.length < width - 1 || !isFull(row)) return false;
+    if (!next || !isFull(next) || !isLabels(next)) return true;
+    // A title or a comment can happen to have as many cells as the header under it.
+    const isSetApart = next.line > row.lastLine + 1 && (!third || third.line === next.lastLine + 1);
+    const isNarrower = row.cells.length < width && next.cells.length === width && next.filled === width;
+    const isComment = COMMENT.test(row.text) && (/^(#|\/\/) *[^,;|\t]* /.test(row.text) || !isLabels(row));
+    return !(isComment || isNarrower || (isSetApart && (!third || !isLabels(third) || width === 1)));
+  });
+  const [above, first] = [rows[top - 1], rows[top]];
+  // Where every record has too many fields, the header is the narrow line above them.
+  return first && above && looksLikeData(first) && above.filled > 1 && isLabels(above) ? top - 1 : Math.max(top, 0);
+}
+
+function tryDelimiter(
+  text: string,
+  punctuation: Punctuation,
+  skip: number,
+  options: ReadingOptions,
+  expected: Expectations,
+): Reading {
+  const rows = sampleRows(text, punctuation, skip, options.comment);
+  const top = options.skip_lines !== undefined || options.header === false ? 0 : findTop(rows, expected.names);
+  const first = rows[top];
+  if (!first || first.cells.length < 2) return { ...punctuation, rows, top, score: -1 };
+  const regular = rows.slice(top).filter(({ cells }) => Math.abs(cells.length - first.cells.length) <= 1).length;
+  const isHeaded = options.header === false || !looksLikeData(first);
+  // A comma also stands inside numbers and names, so it loses a tie. Cells that hold quotes were split wrongly.
+  const score =
+    matches(first, expected.names) * 10 +
+    (isHeaded ? 4 : 0) +
+    (regular / rows.length) * 4 -
+    (first.cells.some((cell) => /^\s*"|"\s*$/.test(cell)) ? 3 : 0) +
+    (punctuation.delimiter === ',' ? 0 : 0.01) +
+    Math.min(first.cells.length, 20) / 10000;
+  return { ...punctuation, rows, top, score };
+}
+
+function chooseReading(text: string, options: ReadingOptions, expected: Expectations): Reading {
+  const announced = /^"?sep=(.)"?[,;\t]*\n/i.exec(text)?.[1];
+  const skip = options.skip_lines ?? (announced ? 1 : 0);
+  const isSingleQuoted = /^'[^'\n]*'([,;\t|]'[^'\n]*')+\n/.test(text);
+  const quote = options.quote === 'none' ? '' : (options.quote ?? (isSingleQuoted ? "'" : '"'));
+  const read = (delimiter: string): Reading => tryDelimiter(text, { delimiter, quote }, skip, options, expected);
+  const given = options.delimiter ?? announced;
+  if (given !== undefined) return read(given);
+  const candidates = DELIMITERS.filter((delimiter) => text.includes(delimiter)).map(read);
+  const best = candidates.reduce((best, next) => (next.score > best.score ? next : best), candidates[0] ?? read(','));
+  const first = best.rows[best.top];
+  const above = best.rows[best.top - 1];
+  // One name over `1,5` and `2,5` is a single column with decimal commas.
+  const isOneColumn = above && first && best.top === 1 && best.delimiter === ',' && /^[-+]?[\d.]+,\d+$/.test(first.text);
+  return best.score < 0 || isOneColumn ? read(DELIMITERS.find((delimiter) => !text.includes(delimiter)) ?? ',') : best;
+}
+
+function headerNames(header: Row, records: readonly Row[]): string[] {
+  const cells = header.cells.map((cell) => cell.replace(/\s+/g, ' ').trim());
+  const isUsed = (index: number): boolean => records.filter((row) => row.cells[index]?.trim()).length * 2 > records.length;
+  const count = cells.findLastIndex((cell, index) => cell !== '' || isUsed(index)) + 1;
+  const taken = new Set<string>();
+  return cells.slice(0, count).map((cell, index) => claimName(cell || `column_${index + 1}`, taken));
+}
+
+function hasHeader(first: Row, options: ReadingOptions, { fields, names }: Expectations): boolean {
+  if (options.header !== undefined) return options.header;
+  if (matches(first, names) >= Math.min(2, first.filled) || !looksLikeData(first)) return true;
+  if (fields.length === first.cells.length) return false;
+  throw new FileProblem(
+    `this looks like a record, not a header: ${excerpt(first.text)}`,
+    'Set `header: false` to read the fields in the order of the declared columns, or `header: true` if these are names.',
+    first.line,
+  );
+}
+
+/** Reads the punctuation and the header off the start of a file. Undefined if it has only empty lines. */
+export function detectCsv(text: string, options: ReadingOptions, expected: Expectations): CsvDialect | undefined {
+  const { delimiter, quote, rows, top } = chooseReading(text, options, expected);
+  const first = rows[top];
+  if (!first) return undefined;
+  if (first.cells.length > limitOf(options, 'columns') && first.filled > limitOf(options, 'columns')) {
+    throw pastLimit(`has ${counted(first.filled, 'column')}, over ${limitOf(options, 'columns')}`, 'columns', first.line);
+  }
+  const isHeaded = hasHeader(first, options, expected);
+  const records = rows.slice(top + 1);
+  const numbered = first.cells.map((_, index) => `column_${index + 1}`);
+  const fields = isHeaded ? headerNames(first, records) : expected.fields.length > 0 ? expected.fields : numbered;
+  // An extra, empty field is a trailing delimiter only if every record has it. Otherwise values may have shifted.
+  const whole = records.filter(({ cells }) => cells.length >= fields.length);
+  const isTrailing = (row: Row): boolean => row.cells.slice(fields.length).every((cell) => cell.trim() === '');
+  const padded = whole.length > 0 && whole.every(isTrailing) ? Math.min(...whole.map(({ cells }) => cells.length)) : 0;
+  const comment = rows.slice(0, top).find(({ text }) => COMMENT.test(text))?.text[0];
+  const layout: CsvLayout = {
+    kind: 'csv',
+    delimiter,
+    quote,
+    fields,
+    mostFields: Math.max(fields.length, isHeaded ? first.cells.length : 0, padded),
+    header: isHeaded ? first.text : undefined,
+    isPadded: first.cells.length > 1 && first.text.split(`${delimiter} `).length >= first.cells.length,
+    comment: options.comment ?? comment?.replace('/', '//'),
+    isCommentCertain: options.comment !== undefined,
+  };
+  const guesses = [
+    options.delimiter === undefined && delimiter !== ',' && first.cells.length > 1
+      ? `delimiter: ${delimiter === '\t' ? 'tab' : `'${delimiter}'`}`
+      : '',
+    options.quote === undefined && quote === "'" ? `quote: "'"` : '',
+    top > 0 ? `skip_lines: ${first.line - 1}` : '',
+    options.header === undefined && !isHeaded ? 'header: false' : '',
+  ];
+  return { layout, headLines: isHeaded ? first.lastLine : first.line - 1, guesses: guesses.filter(Boolean) };
+}

@@ -1,0 +1,77 @@
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Connection } from '../adapters/adapter.ts';
+import { lit } from './decode/sql.ts';
+
+const FOLDER = /^etl-load-(\d+)-\w{6}$/;
+let names = 0;
+let hasSwept = false;
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== 'ESRCH';
+  }
+}
+
+/** Removes the folders that killed runs left. */
+function sweep(): void {
+  hasSwept = true;
+  for (const name of readdirSync(tmpdir())) {
+    const pid = FOLDER.exec(name)?.[1];
+    if (!pid || isRunning(Number(pid))) continue;
+    try {
+      rmSync(join(tmpdir(), name), { recursive: true, force: true });
+    } catch {
+      // It is another user's.
+    }
+  }
+}
+
+/** The temporary files and tables of one load, in the embedded DuckDB. */
+export class Workspace {
+  readonly local: Connection;
+  #folder: string | undefined;
+  readonly #tables = new Set<string>();
+
+  private constructor(local: Connection) {
+    this.local = local;
+  }
+
+  static async use<T>(connection: Connection, work: (workspace: Workspace) => Promise<T>): Promise<T> {
+    const workspace = new Workspace(await connection.local());
+    try {
+      return await work(workspace);
+    } finally {
+      if (workspace.#folder) rmSync(workspace.#folder, { recursive: true, force: true });
+      // After an interrupt no statement runs, and the tables end with the connection.
+      for (const table of workspace.#tables) await workspace.release(table).catch(() => undefined);
+    }
+  }
+
+  /** The path of a file that does not exist yet. */
+  newPath(): string {
+    if (!hasSwept) sweep();
+    this.#folder ??= mkdtempSync(join(tmpdir(), `etl-load-${process.pid}-`));
+    return join(this.#folder, String(names++));
+  }
+
+  /** Holds the result of a query, in order, and gives what to select it from. A large one is kept on disk. */
+  async hold(sql: string, isLarge = false): Promise<string> {
+    if (isLarge) {
+      const path = lit(this.newPath());
+      await this.local.run(`copy (${sql}) to ${path} (format parquet)`);
+      return `read_parquet(${path}, hive_partitioning = false)`;
+    }
+    const table = `temp.main.etl_held_${names++}`;
+    await this.local.run(`create temp table ${table} as ${sql}`);
+    this.#tables.add(table);
+    return table;
+  }
+
+  async release(held: string): Promise<void> {
+    if (this.#tables.delete(held)) await this.local.run(`drop table ${held}`);
+  }
+}
