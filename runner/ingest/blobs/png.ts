@@ -28,7 +28,15 @@ const COLOUR_TYPES: Readonly<Record<number, readonly [number, ...number[]]>> = {
   6: [4, 8, 16],
 };
 /** Each pass of an interlaced image: its first column and row, and the steps between them. */
-const PASSES = [[0, 0, 8, 8], [4, 0, 8, 8], [0, 4, 4, 8], [2, 0, 4, 4], [0, 2, 2, 4], [1, 0, 2, 2], [0, 1, 1, 2]] as const;
+const PASSES = [
+  [0, 0, 8, 8],
+  [4, 0, 8, 8],
+  [0, 4, 4, 8],
+  [2, 0, 4, 4],
+  [0, 2, 2, 4],
+  [1, 0, 2, 2],
+  [0, 1, 1, 2],
+] as const;
 const MOST_PIXEL_BYTES = 2 ** 28;
 const LEAST_BRIGHT = 200;
 const MOST_SPREAD = 30;
@@ -98,7 +106,8 @@ function countBright({ depth, colourType }: Png, row: Buffer, width: number, bit
 }
 
 function brightShare(png: Png, chunks: readonly [string, Buffer][]): number {
-  const joined = (wanted: string): Buffer => Buffer.concat(chunks.flatMap(([type, data]) => (type === wanted ? [data] : [])));
+  const joined = (wanted: string): Buffer =>
+    Buffer.concat(chunks.flatMap(([type, data]) => (type === wanted ? [data] : [])));
   const bits = png.depth * (COLOUR_TYPES[png.colourType]?.[0] ?? 1);
   const passes = (png.isInterlaced ? PASSES : [[0, 0, 1, 1] as const]).map(([x, y, across, down]) => {
     const width = Math.ceil((png.width - x) / across);

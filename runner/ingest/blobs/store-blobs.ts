@@ -28,11 +28,26 @@ async function storeOne(base64: string, spec: BlobSpec, put: PutBlob): Promise<F
   await put(name, bytes);
   const { width, height, brightShare, problem } = imageFacts(bytes, spec.max_bytes ?? DEFAULT_MAX_BYTES);
   const path = `${(spec.store ?? DEFAULT_STORE).replace(/\/+$/, '')}/${name}`;
-  return { path, size_bytes: bytes.length, sha256, width, height, is_intact: !problem, bright_share: brightShare, problem };
+  return {
+    path,
+    size_bytes: bytes.length,
+    sha256,
+    width,
+    height,
+    is_intact: !problem,
+    bright_share: brightShare,
+    problem,
+  };
 }
 
 /** Stores the blobs whose text a column holds. Gives a query for their facts, by the MD5 of that text. */
-async function storeColumn(source: RawSource, workspace: Workspace, held: string, text: string, spec: BlobSpec): Promise<string> {
+async function storeColumn(
+  source: RawSource,
+  workspace: Workspace,
+  held: string,
+  text: string,
+  spec: BlobSpec,
+): Promise<string> {
   // A query's result would be held in memory all at once. A file can be read a blob at a time.
   const [textsPath, factsPath] = [workspace.newPath(), workspace.newPath()];
   const bare = `if(regexp_full_match(${text}, ${lit(BASE64)}), regexp_replace(${text}, '^data:[^,]*,|\\s', '', 'g'), '!')`;
@@ -41,7 +56,11 @@ async function storeColumn(source: RawSource, workspace: Workspace, held: string
   const put = await openBlobStore(source, spec.store ?? DEFAULT_STORE);
   const seen = new Map<string, Facts['problem']>();
   appendFileSync(factsPath, '');
-  for await (const block of lineBlocks(readLocalFile(textsPath, statSync(textsPath).size), Number.POSITIVE_INFINITY, () => 0)) {
+  for await (const block of lineBlocks(
+    readLocalFile(textsPath, statSync(textsPath).size),
+    Number.POSITIVE_INFINITY,
+    () => 0,
+  )) {
     source.context.signal?.throwIfAborted();
     for (let start = 0, end = block.indexOf(LF); end >= 0; start = end + 1, end = block.indexOf(LF, start)) {
       const key = block.toString('latin1', start, start + KEY_LENGTH);
@@ -52,7 +71,8 @@ async function storeColumn(source: RawSource, workspace: Workspace, held: string
     }
   }
   const problems = [...seen.values()].filter(Boolean);
-  if (problems.length > 0) source.say('info', `${counted(problems.length, 'blob')} of \`${spec.from}\` flagged; the first is: ${problems[0]}`);
+  if (problems.length > 0)
+    source.say('info', `${counted(problems.length, 'blob')} of \`${spec.from}\` flagged; the first is: ${problems[0]}`);
   const columns = Object.entries({ key: 'varchar', ...BLOB_FACTS }).map(([name, type]) => `${name}: '${type}'`);
   return `read_json(${lit(factsPath)}, format = 'newline_delimited', columns = {${columns}})`;
 }

@@ -1,11 +1,7 @@
 /** Ever looser forms of a name: as written; without case, spaces and underscores; with letters and digits only. */
 export const NAME_FORMS: readonly ((name: string) => string)[] = [
   (name) => name,
-  (name) =>
-    name
-      .normalize('NFC')
-      .toLowerCase()
-      .replace(/[\s_]/g, ''),
+  (name) => name.normalize('NFC').toLowerCase().replace(/[\s_]/g, ''),
   bareName,
 ];
 

@@ -17,7 +17,9 @@ export const BLOB_FACTS = {
 
 function blobColumns(source: SourceNode): ColumnSpec[] {
   return Object.entries(source.ingest?.blobs ?? {}).flatMap(([blob, { from }]) =>
-    Object.entries(BLOB_FACTS).map(([fact, type]): ColumnSpec => ({ name: `${blob}_${fact}`, type, basis: 'blob', from })),
+    Object.entries(BLOB_FACTS).map(
+      ([fact, type]): ColumnSpec => ({ name: `${blob}_${fact}`, type, basis: 'blob', from }),
+    ),
   );
 }
 

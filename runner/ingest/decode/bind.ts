@@ -70,7 +70,10 @@ function pathSql(root: string, steps: readonly string[], extract = 'json_extract
   return `try(${extract}(${json}, ${lit(jsonPointer(steps))}))`;
 }
 
-export function bind(matches: readonly Match[], fields: readonly Field[]): { bindings: Binding[]; leftovers: Leftover[] } {
+export function bind(
+  matches: readonly Match[],
+  fields: readonly Field[],
+): { bindings: Binding[]; leftovers: Leftover[] } {
   const textOf = (index: number): string => fields[index]?.text ?? 'null';
   const anyOf = (indexes: readonly number[]): string => firstOf(indexes.map(textOf));
   /** For each field, the conditions under which a column holds it. */
@@ -87,14 +90,19 @@ export function bind(matches: readonly Match[], fields: readonly Field[]): { bin
       ...(leaf ? [leaf] : []),
       ...own.map((index) => (root ? `if(${root} is null, ${textOf(index)}, null)` : textOf(index))),
     ]);
-    for (const index of [...whole, ...own]) held[index]?.push(index === whole[0] ? 'true' : `${textOf(index)} = ${text}`);
+    for (const index of [...whole, ...own])
+      held[index]?.push(index === whole[0] ? 'true' : `${textOf(index)} = ${text}`);
     for (const index of pair?.flat() ?? []) held[index]?.push(`(${joined}) is not null`);
     for (const index of path?.root ?? []) leaves[index]?.add(pathSql(textOf(index), path?.steps ?? []));
     const direct = whole.map((index) => fields[index]);
     const types = [...direct.map((field) => field?.jsonType), path && root && pathSql(root, path.steps, 'json_type')];
     const known = types.filter((type): type is string => Boolean(type));
     const isSingle = fieldsOf({ whole, pair, path, own }).length === 1;
-    return { text, typed: isSingle ? direct[0]?.typed : undefined, jsonType: known.length > 0 ? firstOf(known) : undefined };
+    return {
+      text,
+      typed: isSingle ? direct[0]?.typed : undefined,
+      jsonType: known.length > 0 ? firstOf(known) : undefined,
+    };
   });
 
   const leftovers = fields.flatMap((field, index): Leftover[] => {

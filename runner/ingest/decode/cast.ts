@@ -20,7 +20,12 @@ export interface CastInput {
 }
 
 /** SQL for the value under the column's type, or NULL if it does not fit. */
-export function castSql(input: CastInput, column: ColumnSpec, style: Style | undefined, options: ReadingOptions): string {
+export function castSql(
+  input: CastInput,
+  column: ColumnSpec,
+  style: Style | undefined,
+  options: ReadingOptions,
+): string {
   const { text, isNumber } = input;
   const { type } = column;
   const isStrict = column.basis === 'inferred';
@@ -33,14 +38,18 @@ export function castSql(input: CastInput, column: ColumnSpec, style: Style | und
       const plain = numberSql(text, type, isStrict);
       if (style !== 'point' && style !== 'comma') return plain;
       const styled = numberSql(`(${plainNumberSql(text, style)})`, type, isStrict);
-      return style === 'point' ? `coalesce(${plain}, ${styled})` : `case when ${isNumber} then ${plain} else ${styled} end`;
+      return style === 'point'
+        ? `coalesce(${plain}, ${styled})`
+        : `case when ${isNumber} then ${plain} else ${styled} end`;
     }
     case 'timestamp':
       return timestampSql(text, style as DateStyle, options, { timezone: options.timezone, isWallClock: false });
     case 'date': {
       const moment = timestampSql(text, style as DateStyle, options, { timezone: undefined, isWallClock: true });
       const date = `cast(${moment} as date)`;
-      return isStrict ? `case when not regexp_matches(${text}, ':| \\d\\d?\\.\\d\\d|(?i)\\d ?[ap]m') then ${date} end` : date;
+      return isStrict
+        ? `case when not regexp_matches(${text}, ':| \\d\\d?\\.\\d\\d|(?i)\\d ?[ap]m') then ${date} end`
+        : date;
     }
     case 'time':
       return timeSql(text);
@@ -81,7 +90,9 @@ export function presentSql(text: string, options: ReadingOptions): string {
 /** SQL that is true for a value that no engine should get: not all of them can store NaN, or the year 20000. */
 export function isUnstorableSql(value: string, type: string): string {
   if (kindOf(type) === 'float') return `not isfinite(${value})`;
-  return type === 'timestamp' || type === 'date' ? `${value} not between '0001-01-01' and '9999-12-31 23:59:59.999999'` : 'false';
+  return type === 'timestamp' || type === 'date'
+    ? `${value} not between '0001-01-01' and '9999-12-31 23:59:59.999999'`
+    : 'false';
 }
 
 /** With -200 declared missing, so are -200.0 and -200,0. */

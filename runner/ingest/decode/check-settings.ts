@@ -30,7 +30,10 @@ export async function checkSettings(
   }
   for (const format of options.timestamp_format ?? []) {
     if (!format.includes('%')) {
-      throw new UsageError(`\`timestamp_format: ${format}\` has no % code`, { at, notes: ["Write it like '%d/%m/%Y %H:%M:%S'."] });
+      throw new UsageError(`\`timestamp_format: ${format}\` has no % code`, {
+        at,
+        notes: ["Write it like '%d/%m/%Y %H:%M:%S'."],
+      });
     }
     await check(`select try_strptime('', ${lit(format)})`, `\`timestamp_format: ${format}\``);
   }

@@ -23,7 +23,8 @@ const PIECE = `(\\d{1,4}|${MONTH})(?:st|nd|rd|th)?`;
 const WRITTEN = `^${WEEKDAY}${PIECE}([-/. ]|\\. )${PIECE}(?:[-/. ]|[.,] )(\\d{1,4})\\.?(?:(?:[t_]|,? +(?:at |- )?)${CLOCK}${ZONE})?$`;
 const CLOCK_NAMES = ['hour', 'minute', 'second', 'fraction', 'half'];
 const WRITTEN_NAMES = ['a', 'separator', 'b', 'c', ...CLOCK_NAMES, 'utc', 'sign', 'zone_hours', 'zone_minutes'];
-export const COMPACT = '((?:19|20)\\d\\d)(0[1-9]|1[0-2])([0-3]\\d)(?:[Tt _-]?(\\d\\d)(\\d\\d)(\\d\\d)?(\\.\\d+)?([Zz]|[-+]\\d{4})?)?';
+export const COMPACT =
+  '((?:19|20)\\d\\d)(0[1-9]|1[0-2])([0-3]\\d)(?:[Tt _-]?(\\d\\d)(\\d\\d)(\\d\\d)?(\\.\\d+)?([Zz]|[-+]\\d{4})?)?';
 
 /** A struct of the pieces of a written date, all empty if it is none. */
 export function piecesSql(text: string): string {
@@ -107,7 +108,12 @@ function styledSql(text: string, style: DateStyle, options: ReadingOptions, cloc
   return writtenSql(text, style === 'evident' ? undefined : (style as DateOrder), clock);
 }
 
-export function timestampSql(text: string, style: DateStyle | undefined, options: ReadingOptions, clock: Clock): string {
+export function timestampSql(
+  text: string,
+  style: DateStyle | undefined,
+  options: ReadingOptions,
+  clock: Clock,
+): string {
   const formatted = (options.timestamp_format ?? []).map((format) => {
     const parsed = `cast(try_strptime(trim(${text}), ${lit(format)}) as timestamp)`;
     return /%z/i.test(format) ? parsed : fromLocalSql(parsed, clock);

@@ -96,7 +96,12 @@ class Decoder {
     const { sets, addsColumns, options } = this.#job;
     const taken = new Set([...RESERVED_NAMES, ...this.#columns.map(({ name }) => name.toLowerCase())]);
     for (const { layout } of addsColumns ? sets : []) {
-      const names = layout.kind === 'csv' ? layout.fields : layout.kind === 'json' ? [...this.#keys] : layout.columns.map(({ name }) => name);
+      const names =
+        layout.kind === 'csv'
+          ? layout.fields
+          : layout.kind === 'json'
+            ? [...this.#keys]
+            : layout.columns.map(({ name }) => name);
       const matched = new Set(matchColumns(this.#columns, names).flatMap(fieldsOf));
       const spellings = new Set<string>();
       for (const [index, field] of names.entries()) {
@@ -133,11 +138,18 @@ class Decoder {
       const plan = this.#plan(isWhole ? set : { ...set, sql: `from (${set.sql}) limit ${SAMPLE_RECORDS}` });
       for (const [index, { typed }] of plan.bindings.entries()) {
         const column = set.layout.kind === 'parquet' && set.layout.columns[Number(typed?.sql.slice(1))];
-        if (column) stored.set(index, stored.has(index) && stored.get(index) !== portableType(column) ? '' : portableType(column));
+        if (column)
+          stored.set(
+            index,
+            stored.has(index) && stored.get(index) !== portableType(column) ? '' : portableType(column),
+          );
       }
       found.push({ set, tallies: await profile(this.#workspace.local, plan, this.#columns, indexes, this.#job) });
     }
-    const byColumn = groupBy(found.flatMap(({ tallies }) => tallies), ({ column }) => column);
+    const byColumn = groupBy(
+      found.flatMap(({ tallies }) => tallies),
+      ({ column }) => column,
+    );
     const isAllParquet = sets.every(({ layout }) => layout.kind === 'parquet');
     const retype = (index: number, type: string | undefined): void => {
       const column = this.#columns[index];
@@ -147,7 +159,10 @@ class Decoder {
     for (const index of indexes.filter((index) => this.#untyped.has(index))) {
       const tallies = byColumn.get(index) ?? [];
       // Markers alone make a column text, but later records may have more to say.
-      const family = isWhole || tallies.some(({ shape }) => shape !== 'marker') ? inferFamily(tallies, !this.#job.isRefill) : undefined;
+      const family =
+        isWhole || tallies.some(({ shape }) => shape !== 'marker')
+          ? inferFamily(tallies, !this.#job.isRefill)
+          : undefined;
       retype(index, inferred.includes(index) ? family : stored.get(index));
     }
     this.#styles = new Map();
@@ -160,7 +175,8 @@ class Decoder {
     for (const index of indexes) {
       const { name = '', type = '', basis } = this.#columns[index] ?? {};
       const tallies = byColumn.get(index) ?? [];
-      const styleOf = (part: number): Style | undefined => this.#styles.get(part)?.styles[name] ?? declaredStyle(type, options);
+      const styleOf = (part: number): Style | undefined =>
+        this.#styles.get(part)?.styles[name] ?? declaredStyle(type, options);
       if (basis !== 'inferred') continue;
       // A type that earlier loads inferred only ever widens.
       if (type === 'bigint' || (type === 'double' && this.#untyped.has(index) && inferred.includes(index))) {
@@ -179,7 +195,9 @@ class Decoder {
       if (before?.sql === sql) continue;
       if (before) await this.#workspace.release(before.held);
       const held = await this.#workspace.hold(sql, set.bytes > LARGE_BYTES);
-      const watched = this.#columns.flatMap(({ basis }, index) => (basis === 'open' || plan.matches[index]?.path ? [index] : []));
+      const watched = this.#columns.flatMap(({ basis }, index) =>
+        basis === 'open' || plan.matches[index]?.path ? [index] : [],
+      );
       this.#staged.set(set, { plan, held, sql, survey: await survey(this.#workspace.local, held, watched) });
     }
     return [...this.#staged.values()];

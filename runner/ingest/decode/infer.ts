@@ -1,11 +1,34 @@
 import type { Style } from './cast.ts';
 import type { Shape, Tally } from './profile.ts';
 
-const WHOLE: readonly Shape[] = ['small_integer', 'integer', 'long_integer', 'comma_thousands', 'point_thousands', 'gap_thousands'];
+const WHOLE: readonly Shape[] = [
+  'small_integer',
+  'integer',
+  'long_integer',
+  'comma_thousands',
+  'point_thousands',
+  'gap_thousands',
+];
 export const POINT_SHAPES: readonly Shape[] = ['point', 'grouped_point', 'comma_thousands'];
 export const COMMA_SHAPES: readonly Shape[] = ['comma', 'point_thousands'];
-const NUMBERS: readonly Shape[] = [...WHOLE, ...POINT_SHAPES, ...COMMA_SHAPES, 'point_or_thousand', 'comma_or_thousand', 'typed_fraction'];
-const DATES: readonly Shape[] = ['iso', 'formatted', 'evident', 'day_first', 'month_first', 'either_order', 'dotted', 'any_order'];
+const NUMBERS: readonly Shape[] = [
+  ...WHOLE,
+  ...POINT_SHAPES,
+  ...COMMA_SHAPES,
+  'point_or_thousand',
+  'comma_or_thousand',
+  'typed_fraction',
+];
+const DATES: readonly Shape[] = [
+  'iso',
+  'formatted',
+  'evident',
+  'day_first',
+  'month_first',
+  'either_order',
+  'dotted',
+  'any_order',
+];
 
 export function countOf(tallies: readonly Tally[], ...shapes: readonly Shape[]): number {
   return tallies.reduce((sum, { shape, count }) => sum + (shapes.includes(shape) ? count : 0), 0);
@@ -18,7 +41,10 @@ export function groupBy<T, K>(items: readonly T[], keyOf: (item: T) => K): Map<K
 }
 
 /** The family of types that holds every value of a column without loss. Undefined if it has no value. */
-export function inferFamily(all: readonly Tally[], quotedIsText: boolean): 'double' | 'date' | 'timestamp' | 'time' | 'boolean' | 'varchar' | undefined {
+export function inferFamily(
+  all: readonly Tally[],
+  quotedIsText: boolean,
+): 'double' | 'date' | 'timestamp' | 'time' | 'boolean' | 'varchar' | undefined {
   if (all.length === 0) return undefined;
   const values = all.filter(({ shape }) => shape !== 'marker');
   const finished = values.filter(({ isTail }) => !isTail);
@@ -29,7 +55,9 @@ export function inferFamily(all: readonly Tally[], quotedIsText: boolean): 'doub
     isTail && (first.text === '-' || (/^\d/.test(first.text) && are(finished, ...DATES, 'time')));
   const tallies = values.filter((tally) => !isFragment(tally) || DATES.includes(tally.shape));
   const isInconsistent = (one: readonly Shape[], other: readonly Shape[]): boolean =>
-    [...groupBy(tallies, ({ part }) => part).values()].some((own) => countOf(own, ...one) > 0 && countOf(own, ...other) > 0);
+    [...groupBy(tallies, ({ part }) => part).values()].some(
+      (own) => countOf(own, ...one) > 0 && countOf(own, ...other) > 0,
+    );
 
   if (are(tallies, ...DATES)) {
     if (isInconsistent(['day_first'], ['month_first'])) return 'varchar';
@@ -46,7 +74,11 @@ export function inferFamily(all: readonly Tally[], quotedIsText: boolean): 'doub
 }
 
 /** The narrowest type for the numbers among `tallies`, once it is known how each part writes them. */
-export function numberType(tallies: readonly Tally[], styleOf: (part: number) => Style | undefined, narrowest: 'integer' | 'bigint'): string {
+export function numberType(
+  tallies: readonly Tally[],
+  styleOf: (part: number) => Style | undefined,
+  narrowest: 'integer' | 'bigint',
+): string {
   const isWhole = ({ shape, part }: Tally): boolean =>
     WHOLE.includes(shape) || shape === (styleOf(part) === 'comma' ? 'point_or_thousand' : 'comma_or_thousand');
   const numbers = tallies.filter(({ shape }) => NUMBERS.includes(shape));

@@ -22,7 +22,10 @@ export function misfitAdvice({ type }: ColumnSpec, setting = '`data_type`'): str
 /** The fields of a set that no column takes. */
 export function unusedFields({ plan, survey }: StagedSet): string[] {
   const used = new Set(plan.matches.flatMap(fieldsOf));
-  return [...plan.split.fields.filter((_, index) => !used.has(index)).map(({ name }) => name), ...survey.otherKeys.keys()];
+  return [
+    ...plan.split.fields.filter((_, index) => !used.has(index)).map(({ name }) => name),
+    ...survey.otherKeys.keys(),
+  ];
 }
 
 /** The listed columns that nothing in a set fills. */
@@ -35,7 +38,13 @@ export function absentColumns({ plan, survey }: StagedSet, columns: readonly Col
   });
 }
 
-function tooManyBad(part: number, found: PartSurvey, set: StagedSet, columns: readonly ColumnSpec[], share: number): FileProblem {
+function tooManyBad(
+  part: number,
+  found: PartSurvey,
+  set: StagedSet,
+  columns: readonly ColumnSpec[],
+  share: number,
+): FileProblem {
   const [worst] = set.survey.misfits.filter((misfits) => misfits.part === part).sort((a, b) => b.count - a.count);
   const column = worst && worst.count > found.rejects ? columns[worst.column] : undefined;
   const { position, text } = (column ? worst?.first : found.firstReject) ?? {};
@@ -53,9 +62,11 @@ function nothingMatches(set: StagedSet, columns: readonly ColumnSpec[]): FilePro
   const own = set.plan.split.fields.length;
   const wanted = columns.filter(({ basis }) => basis !== 'folder').map(({ name, from }) => from ?? name);
   const unused = unusedFields(set);
-  if (wanted.length === 0 || unused.length === 0 || set.plan.matches.flatMap(fieldsOf).some((index) => index < own)) return undefined;
+  if (wanted.length === 0 || unused.length === 0 || set.plan.matches.flatMap(fieldsOf).some((index) => index < own))
+    return undefined;
   const hint = wanted.map((name) => didYouMean(name, unused)).find(Boolean) ?? '';
-  const setting = set.plan.set.layout.kind === 'json' ? '`records` if the records are in an array' : '`header` and `delimiter`';
+  const setting =
+    set.plan.set.layout.kind === 'json' ? '`records` if the records are in an array' : '`header` and `delimiter`';
   return new FileProblem(
     `has none of the columns (${listed(wanted)}), but ${listed(unused.map((name) => excerpt(name)))}${hint}`,
     `Check the columns' names and \`from\`, and ${setting}; or narrow \`files\`. \`max_bad_share: 1\` loads it anyway.`,
@@ -63,13 +74,17 @@ function nothingMatches(set: StagedSet, columns: readonly ColumnSpec[]): FilePro
 }
 
 /** The files that must not be loaded, since they would be misread or fill the table with NULLs. */
-export function judgeFiles({ staged, styles, columns }: Decoded, maxBadShare: number | undefined): Map<number, FileProblem> {
+export function judgeFiles(
+  { staged, styles, columns }: Decoded,
+  maxBadShare: number | undefined,
+): Map<number, FileProblem> {
   const problems = new Map<number, FileProblem>();
   for (const set of staged) {
     const mismatch = maxBadShare === 1 ? undefined : nothingMatches(set, columns);
     for (const [part, found] of set.survey.parts) {
       const share = maxBadShare ?? DEFAULT_BAD_SHARE;
-      const isTooBad = found.bad > share * (found.rows + found.rejects) && (maxBadShare !== undefined || found.bad > FEW_RECORDS);
+      const isTooBad =
+        found.bad > share * (found.rows + found.rejects) && (maxBadShare !== undefined || found.bad > FEW_RECORDS);
       const problem =
         styles.get(part)?.problem ??
         (found.rows > 0 ? mismatch : undefined) ??

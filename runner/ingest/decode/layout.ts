@@ -23,9 +23,7 @@ export interface CsvLayout {
 
 /** How a record divides into fields. */
 export type Layout =
-  | CsvLayout
-  | { readonly kind: 'json' }
-  | { readonly kind: 'parquet'; readonly columns: readonly Column[] };
+  CsvLayout | { readonly kind: 'json' } | { readonly kind: 'parquet'; readonly columns: readonly Column[] };
 
 /** Records of one layout. */
 export interface RecordSet {

@@ -19,7 +19,8 @@ export function plainNumberSql(text: string, style: NumberStyle): string {
   const whole = `(?:\\d*|${grouped(thousands)}|${grouped(GAP)})`;
   const pattern = `\\s*${SIGN}${whole}(?:${decimal}\\d*)?(?:[eE][-+]?\\d+)?\\s*`;
   const digits = `regexp_replace(${text}, ${lit(`${GAP}|${thousands}`)}, '', 'g')`;
-  const common = style === 'comma' ? `when regexp_full_match(${text}, '-?\\d+(,\\d+)?') then replace(${text}, ',', '.')` : '';
+  const common =
+    style === 'comma' ? `when regexp_full_match(${text}, '-?\\d+(,\\d+)?') then replace(${text}, ',', '.')` : '';
   return `case ${common}
     when regexp_full_match(${text}, ${lit(pattern)}) then replace(replace(${digits}, ',', '.'), '\u2212', '-') end`;
 }

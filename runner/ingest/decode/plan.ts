@@ -30,7 +30,12 @@ export interface SetPlan {
   readonly leftovers: readonly Leftover[];
 }
 
-function splitSet({ layout, sql }: RecordSet, columns: readonly ColumnSpec[], keys: readonly string[], rules: DecodeRules): SplitRecords {
+function splitSet(
+  { layout, sql }: RecordSet,
+  columns: readonly ColumnSpec[],
+  keys: readonly string[],
+  rules: DecodeRules,
+): SplitRecords {
   if (layout.kind === 'csv') return splitCsv(sql, layout);
   if (layout.kind === 'parquet') return splitParquet(sql, layout.columns);
   const wanted = new Set(matchColumns(columns, keys, rules.isRefill).flatMap(fieldsOf));
@@ -39,7 +44,12 @@ function splitSet({ layout, sql }: RecordSet, columns: readonly ColumnSpec[], ke
 }
 
 /** `keys` are the member names that JSON records are known to have. */
-export function planSet(set: RecordSet, columns: readonly ColumnSpec[], keys: readonly string[], rules: DecodeRules): SetPlan {
+export function planSet(
+  set: RecordSet,
+  columns: readonly ColumnSpec[],
+  keys: readonly string[],
+  rules: DecodeRules,
+): SetPlan {
   const split = splitSet(set, columns, keys, rules);
   const fields = [...split.fields, ...(rules.outerFields ?? [])];
   const names = fields.map(({ name }) => name);

@@ -16,7 +16,10 @@ const NUMBER_SHAPES = [
   // 1.234 and 1,234 are each a fraction in one country and a thousand in another.
   ['point_or_thousand', `${SIGN}[1-9]\\d{0,2}\\.\\d{3}`],
   ['comma_or_thousand', `${SIGN}[1-9]\\d{0,2},\\d{3}`],
-  ['point', '[-+]?(\\d+\\.\\d*|\\.\\d+)([eE][-+]?\\d{1,2})?|[-+]?\\d+[eE][-+]?\\d{1,2}|[-+]?\\d(\\.\\d+)?[eE][-+]?[12]\\d\\d'],
+  [
+    'point',
+    '[-+]?(\\d+\\.\\d*|\\.\\d+)([eE][-+]?\\d{1,2})?|[-+]?\\d+[eE][-+]?\\d{1,2}|[-+]?\\d(\\.\\d+)?[eE][-+]?[12]\\d\\d',
+  ],
   ['comma', `${SIGN}(\\d*|${grouped('\\.')}|${grouped(GAP)}),\\d+([eE][-+]?\\d{1,2})?`],
   ['grouped_point', `${SIGN}(\\d+|${grouped(',')}|${grouped(GAP)})\\.\\d+`],
   ['comma_thousands', `${SIGN}${grouped(',')}`],
@@ -104,7 +107,9 @@ export async function profile(
     const type = jsonType ?? lit(typed && /^(DOUBLE|FLOAT|DECIMAL)/.test(typed.type) ? 'DOUBLE' : null);
     return `{'col': ${index}, 'value': left(${presentSql(text, rules.options)}, 100), 'json_type': cast(${type} as varchar)}`;
   });
-  const moments = indexes.filter((index) => isTemporal(columns[index]?.type ?? '') && columns[index]?.basis === 'declared');
+  const moments = indexes.filter(
+    (index) => isTemporal(columns[index]?.type ?? '') && columns[index]?.basis === 'declared',
+  );
   const { rows } = await local.query(`
     select part, col, shape, sum(count), min(position), arg_min(value, position), bool_or(has_clock), is_quoted, is_tail
     from (

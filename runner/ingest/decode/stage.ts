@@ -1,6 +1,14 @@
 import { type ColumnSpec, kindOf } from '../columns/column.ts';
 import { carriesBlob } from './bind.ts';
-import { castSql, declaredStyle, directSql, isMissingNumberSql, isUnstorableSql, presentSql, type Style } from './cast.ts';
+import {
+  castSql,
+  declaredStyle,
+  directSql,
+  isMissingNumberSql,
+  isUnstorableSql,
+  presentSql,
+  type Style,
+} from './cast.ts';
 import type { DecodeRules, SetPlan } from './plan.ts';
 import { lit, lookUp } from './sql.ts';
 
@@ -22,8 +30,13 @@ function valueSql(plan: SetPlan, column: ColumnSpec, index: number, styles: Styl
   const text = `t${index}`;
   const isSheet = layout.kind === 'csv' && layout.isSheet;
   const isTypedNumber = binding.typed !== undefined && binding.typed.type !== 'VARCHAR';
-  const isNumber = binding.jsonType ? `${binding.jsonType} <> 'VARCHAR'` : isSheet ? `not contains(${text}, ',')` : String(isTypedNumber);
-  const styleOf = (part: number): Style | undefined => styles.get(part)?.[column.name] ?? declaredStyle(column.type, rules.options);
+  const isNumber = binding.jsonType
+    ? `${binding.jsonType} <> 'VARCHAR'`
+    : isSheet
+      ? `not contains(${text}, ',')`
+      : String(isTypedNumber);
+  const styleOf = (part: number): Style | undefined =>
+    styles.get(part)?.[column.name] ?? declaredStyle(column.type, rules.options);
   const used = [...new Set(parts.map(styleOf))];
   const casts = used.map((style) => castSql({ text, isNumber }, column, style, rules.options));
   if (casts.length === 1) return String(casts[0]);
@@ -49,7 +62,9 @@ export function stageSql(plan: SetPlan, columns: readonly ColumnSpec[], styles: 
     ...plan.leftovers.map(({ field, when }) => member(field.name, when, field.json)),
     ...typed.map(([index, { name }]) => member(name, isMisfit(index, []), `to_json(t${index})`)),
     ...columns.flatMap((column, index) =>
-      carriesBlob(column) ? member(column.from ?? '', `not regexp_full_match(t${index}, ${lit(BASE64)})`, `to_json(t${index})`) : [],
+      carriesBlob(column)
+        ? member(column.from ?? '', `not regexp_full_match(t${index}, ${lit(BASE64)})`, `to_json(t${index})`)
+        : [],
     ),
     'others[2:-2]',
   ];

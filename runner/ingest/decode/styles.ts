@@ -22,7 +22,11 @@ interface Evidence {
   readonly tallies: readonly Tally[];
 }
 
-type Verdict = { readonly style?: Style | undefined; readonly guess?: string | undefined; readonly problem?: FileProblem };
+type Verdict = {
+  readonly style?: Style | undefined;
+  readonly guess?: string | undefined;
+  readonly problem?: FileProblem;
+};
 
 function winner<T>(votes: readonly (readonly [T, number])[]): T | undefined {
   const [first, second] = votes.toSorted((a, b) => b[1] - a[1]);
@@ -66,7 +70,10 @@ function numberVerdict(evidence: Evidence, inFile: NumberStyle | undefined, layo
     return { style: 'comma', guess: "decimal_separator: ','" };
   }
   const isGrouped = has('comma_or_thousand', 'grouped_point', 'comma_thousands', 'gap_thousands');
-  return { style: isGrouped ? 'point' : undefined, guess: has('comma_or_thousand') ? "decimal_separator: '.'" : undefined };
+  return {
+    style: isGrouped ? 'point' : undefined,
+    guess: has('comma_or_thousand') ? "decimal_separator: '.'" : undefined,
+  };
 }
 
 const ownOrder = ({ tallies }: Evidence): DateOrder | undefined =>
@@ -100,7 +107,12 @@ function dateVerdict(evidence: Evidence, inFile: DateOrder | undefined, options:
   const order = ownOrder(evidence) ?? inFile ?? (count('dotted') === count(...ORDERED) ? 'day_first' : undefined);
   if (order) return { style: order, guess: `date_order: ${order}` };
   if (count('any_order') > 0) {
-    return doubt(evidence, ['any_order'], 'day, month or year first', 'Set `date_order` to day_first, month_first or year_first.');
+    return doubt(
+      evidence,
+      ['any_order'],
+      'day, month or year first',
+      'Set `date_order` to day_first, month_first or year_first.',
+    );
   }
   // One such value among ISO dates is a bad value, not the file's way of writing.
   if (count(...ORDERED) < count('iso', 'evident', 'formatted')) return { style: 'evident' };
@@ -119,8 +131,14 @@ export function decideStyles(
   );
   const numbers = options.decimal_separator ? [] : all.filter(({ column }) => isNumeric(column.type));
   const dates = all.filter(({ column }) => isTemporal(column.type));
-  const separator = unanimous([...numbers.map(ownSeparator), ...earlier.filter((style) => style === 'point' || style === 'comma')]);
-  const order = unanimous([...dates.map(ownOrder), ...earlier.filter((style) => style === 'day_first' || style === 'month_first')]);
+  const separator = unanimous([
+    ...numbers.map(ownSeparator),
+    ...earlier.filter((style) => style === 'point' || style === 'comma'),
+  ]);
+  const order = unanimous([
+    ...dates.map(ownOrder),
+    ...earlier.filter((style) => style === 'day_first' || style === 'month_first'),
+  ]);
   const verdicts = [
     ...numbers.map((evidence) => ({ ...evidence, ...numberVerdict(evidence, separator, layout) })),
     ...dates.map((evidence) => ({ ...evidence, ...dateVerdict(evidence, order, options) })),

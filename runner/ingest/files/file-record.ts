@@ -54,7 +54,9 @@ export class FileRecords {
     const records = new FileRecords(source);
     const sql = `select id, path, stamp, record from ${source.table(FILES_TABLE)} where ${source.isMine}`;
     const { rows } = await source.context.connection.query(sql);
-    records.remember(rows.map(([id, path, stamp, record]) => Object.assign(JSON.parse(String(record)), { id, path, stamp })));
+    records.remember(
+      rows.map(([id, path, stamp, record]) => Object.assign(JSON.parse(String(record)), { id, path, stamp })),
+    );
     return records;
   }
 
@@ -77,15 +79,29 @@ export class FileRecords {
   }
 
   /** Call it inside the transaction, and `remember` after it. */
-  async write(records: readonly FileRecord[], workspace: Workspace, removed: readonly FileRecord[] = []): Promise<void> {
+  async write(
+    records: readonly FileRecord[],
+    workspace: Workspace,
+    removed: readonly FileRecord[] = [],
+  ): Promise<void> {
     const source = this.#source;
     const { connection, store } = source.context;
-    const ids = [...records, ...removed].filter(({ id }) => this.#byId.has(id)).map(({ id }) => connection.dialect.literal(id));
+    const ids = [...records, ...removed]
+      .filter(({ id }) => this.#byId.has(id))
+      .map(({ id }) => connection.dialect.literal(id));
     for (let start = 0; start < ids.length; start += IDS_PER_DELETE) {
-      await connection.run(`delete from ${source.table(FILES_TABLE)} where id in (${ids.slice(start, start + IDS_PER_DELETE)})`);
+      await connection.run(
+        `delete from ${source.table(FILES_TABLE)} where id in (${ids.slice(start, start + IDS_PER_DELETE)})`,
+      );
     }
     const table = store.table(FILES_TABLE.name);
-    const rows = records.map(({ id, path, stamp, ...record }) => [id, source.label, path, stamp, JSON.stringify(record)]);
+    const rows = records.map(({ id, path, stamp, ...record }) => [
+      id,
+      source.label,
+      path,
+      stamp,
+      JSON.stringify(record),
+    ]);
     if (rows.length <= FEW_ROWS) return connection.insertRows(table, COLUMNS, rows);
     const path = workspace.newPath();
     appendFileSync(path, rows.map((row) => JSON.stringify(row)).join('\n'));

@@ -57,7 +57,8 @@ export class Fingerprinter {
       if (typeof head !== 'string') return yield Buffer.from(head);
       let isFirst = true;
       for await (const chunk of store.read(file)) {
-        if (isFirst && digestOf(chunk) !== head) throw new FileProblem('changed while it was being read', 'The next run reads it again.');
+        if (isFirst && digestOf(chunk) !== head)
+          throw new FileProblem('changed while it was being read', 'The next run reads it again.');
         isFirst = false;
         yield chunk;
       }

@@ -22,7 +22,9 @@ export function foldersOf(path: string): Folders {
     .slice(0, -1)
     .flatMap((folder) => {
       const [, name, value = ''] = /^([^=]+)=(.*)$/.exec(folder) ?? [];
-      return name ? [[unescaped(name), value === '' || value === '__HIVE_DEFAULT_PARTITION__' ? null : unescaped(value)]] : [];
+      return name
+        ? [[unescaped(name), value === '' || value === '__HIVE_DEFAULT_PARTITION__' ? null : unescaped(value)]]
+        : [];
     });
   return Object.fromEntries(pairs);
 }
@@ -32,7 +34,11 @@ const namesIn = (parts: readonly Folders[]): string[] => [...new Set(parts.flatM
 /** The folders of each part, as fields of its records. */
 export function folderFields(parts: readonly Folders[]): Field[] {
   return namesIn(parts).map((name) => {
-    const text = lookUp(parts.map((folders) => (Object.hasOwn(folders, name) ? (folders[name] ?? null) : null)), 'varchar', 'part');
+    const text = lookUp(
+      parts.map((folders) => (Object.hasOwn(folders, name) ? (folders[name] ?? null) : null)),
+      'varchar',
+      'part',
+    );
     return { name, text, json: `to_json(${text})` };
   });
 }

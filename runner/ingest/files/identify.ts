@@ -1,6 +1,6 @@
+import type { RawSource } from '../raw-source.ts';
 import { isDocument } from '../read/format.ts';
 import { asFileProblem, type FileProblem } from '../read/problem.ts';
-import type { RawSource } from '../raw-source.ts';
 import type { FileRecord, FileRecords } from './file-record.ts';
 import { type Fingerprint, Fingerprinter } from './fingerprint.ts';
 import { foldersOf } from './folders.ts';
@@ -44,7 +44,11 @@ export function contentKey(path: string, hash: string): string {
 }
 
 /** Tells, by content alone, which files are known already: touched, grown, renamed, rotated or copied. */
-export async function identifyFiles(source: RawSource, listing: SourceFiles, records: FileRecords): Promise<Identification> {
+export async function identifyFiles(
+  source: RawSource,
+  listing: SourceFiles,
+  records: FileRecords,
+): Promise<Identification> {
   const stamps = new Map(listing.files.map(({ path, stamp }) => [path, stamp]));
   const originals = records.all().filter(({ skipped }) => skipped !== 'copy' && skipped !== 'document');
   const unclaimed = new Set(records.all().filter(({ path, stamp }) => stamps.get(path) !== stamp));
@@ -58,7 +62,13 @@ export async function identifyFiles(source: RawSource, listing: SourceFiles, rec
   const take = async (file: FileEntry, candidates: readonly FileRecord[]): Promise<void> => {
     source.context.signal?.throwIfAborted();
     try {
-      contents.set(file, await fingerprinter.take(file, candidates.map(({ size }) => size)));
+      contents.set(
+        file,
+        await fingerprinter.take(
+          file,
+          candidates.map(({ size }) => size),
+        ),
+      );
     } catch (error) {
       problems.set(file.path, asFileProblem(error));
     }
@@ -66,9 +76,13 @@ export async function identifyFiles(source: RawSource, listing: SourceFiles, rec
   const claim = (file: FileEntry, candidates: readonly FileRecord[]): void => {
     const content = contents.get(file);
     if (!content || found.has(file)) return;
-    const hashAt = (size: number): string => (size === content.size ? content.hash : (content.prefixes.get(size)?.hash ?? ''));
+    const hashAt = (size: number): string =>
+      size === content.size ? content.hash : (content.prefixes.get(size)?.hash ?? '');
     const [before] = candidates
-      .filter((record) => unclaimed.has(record) && contentKey(record.path, record.hash) === contentKey(file.path, hashAt(record.size)))
+      .filter(
+        (record) =>
+          unclaimed.has(record) && contentKey(record.path, record.hash) === contentKey(file.path, hashAt(record.size)),
+      )
       .sort((a, b) => b.size - a.size);
     if (!before) return;
     unclaimed.delete(before);
@@ -96,7 +110,9 @@ export async function identifyFiles(source: RawSource, listing: SourceFiles, rec
 
   const byContent = new Map(originals.map((record) => [contentKey(record.path, record.hash), record]));
   const holders = new Map(
-    originals.flatMap(({ path, hash, earlier = [] }) => [...earlier, hash].map((hash) => [contentKey(path, hash), path] as const)),
+    originals.flatMap(({ path, hash, earlier = [] }) =>
+      [...earlier, hash].map((hash) => [contentKey(path, hash), path] as const),
+    ),
   );
   for (const [file, { hash }] of contents) {
     const equal = byContent.get(contentKey(file.path, hash));
@@ -115,7 +131,8 @@ export async function identifyFiles(source: RawSource, listing: SourceFiles, rec
     const own = records.at(file.path);
     const before = own && unclaimed.has(own) && own.ranges.length > 0 ? own : undefined;
     const original = holders.get(key);
-    if (original !== undefined && !before?.earlier?.includes(content.hash)) return [{ kind: 'copy', file, content, original }];
+    if (original !== undefined && !before?.earlier?.includes(content.hash))
+      return [{ kind: 'copy', file, content, original }];
     holders.set(key, file.path);
     return [before ? { kind: 'overwritten', file, content, before } : { kind: 'new', file, content }];
   });

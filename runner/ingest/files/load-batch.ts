@@ -41,8 +41,16 @@ function linesTaken(identified: Identified): number {
 }
 
 /** A file's record after its lines from `skip` on have become the rows from `base + skip + 1` on. */
-function recordAfter(identified: Identified, read: ReadFile, base: number, isReplacing: boolean): Omit<FileRecord, 'loadId'> {
-  const { file: { path, stamp }, content: { size, hash } } = identified;
+function recordAfter(
+  identified: Identified,
+  read: ReadFile,
+  base: number,
+  isReplacing: boolean,
+): Omit<FileRecord, 'loadId'> {
+  const {
+    file: { path, stamp },
+    content: { size, hash },
+  } = identified;
   const grown = identified.kind === 'grown' ? identified.before : undefined;
   const added: RowRange = { origin: path, first: base + linesTaken(identified) + 1, last: base + read.positions };
   const open = grown && !grown.hasMoved && grown.path === path ? grown.ranges.at(-1) : undefined;
@@ -57,14 +65,20 @@ function recordAfter(identified: Identified, read: ReadFile, base: number, isRep
     hash,
     earlier: grown && [grown.hash, ...(grown.earlier ?? [])].slice(0, EARLIER_HASHES),
     positions: read.positions,
-    tail: line === undefined ? undefined : { line, rows: { ...added, first: base + line }, isOpenQuote: read.isOpenQuote },
+    tail:
+      line === undefined ? undefined : { line, rows: { ...added, first: base + line }, isOpenQuote: read.isOpenQuote },
     ranges: hasRows ? [...closed, { ...added, first: open?.first ?? added.first }] : (grown?.ranges ?? []),
     hasMoved: grown && !hasRows && !open ? true : undefined,
   };
 }
 
 /** Loads files together, as one load. Gives the problems of those that had to be left out, by path. */
-export function loadBatch(source: RawSource, records: FileRecords, batch: readonly Identified[], isFirst: boolean): Promise<Map<string, FileProblem>> {
+export function loadBatch(
+  source: RawSource,
+  records: FileRecords,
+  batch: readonly Identified[],
+  isFirst: boolean,
+): Promise<Map<string, FileProblem>> {
   const startedAt = Date.now();
   const paths = batch.map(({ file }) => file.path);
   const earlierStyles = (part: number): NonNullable<FileRecord['styles']> => {
@@ -97,11 +111,13 @@ export function loadBatch(source: RawSource, records: FileRecords, batch: readon
       if (identified.kind === 'overwritten' && rule !== 'append') {
         const { ranges } = identified.before;
         const hasRecords = decoded.staged.some(({ survey }) => survey.parts.has(part));
-        isReplacing = rule === 'replace' || (hasRecords && (await isCorrection(source, workspace, decoded, part, ranges)));
+        isReplacing =
+          rule === 'replace' || (hasRecords && (await isCorrection(source, workspace, decoded, part, ranges)));
         if (isReplacing) removals.push(...ranges);
         if (isReplacing || hasRecords) notes.push([isReplacing ? 'replaced' : 'kept', path]);
       }
-      if (identified.kind === 'grown' && identified.before.path !== path) notes.push(['renamed', `${path} (was ${identified.before.path})`]);
+      if (identified.kind === 'grown' && identified.before.path !== path)
+        notes.push(['renamed', `${path} (was ${identified.before.path})`]);
       const tail = continuedTail(identified);
       if (tail) removals.push(tail.rows);
       const base = lastSequence - linesTaken(identified);
@@ -109,7 +125,10 @@ export function loadBatch(source: RawSource, records: FileRecords, batch: readon
       lastSequence = Math.max(lastSequence, base + read.positions);
       const found = decoded.styles.get(part);
       const styles = [...new Set([...earlierStyles(part), ...Object.values(found?.styles ?? {})])];
-      updates.push({ ...recordAfter(identified, read, base, isReplacing), styles: styles.length > 0 ? styles : undefined });
+      updates.push({
+        ...recordAfter(identified, read, base, isReplacing),
+        styles: styles.length > 0 ? styles : undefined,
+      });
       const guessed = [...read.guesses, ...(found?.guesses ?? [])].join(', ');
       if (guessed && identified.kind !== 'grown') guesses.push([guessed, path]);
     }
@@ -122,7 +141,12 @@ export function loadBatch(source: RawSource, records: FileRecords, batch: readon
       rows: await stagedRows(source, workspace, decoded, {
         origin: lookUp(paths, 'varchar', 'part'),
         sequence: `${lookUp(bases, 'bigint', 'part')} + position`,
-        folders: () => lookUp(paths.map((path) => JSON.stringify(foldersOf(path))), 'varchar', 'part'),
+        folders: () =>
+          lookUp(
+            paths.map((path) => JSON.stringify(foldersOf(path))),
+            'varchar',
+            'part',
+          ),
       }),
       record: { lastSequence, reported: withNewFields(known, decoded) },
       write(loadId) {
@@ -133,9 +157,11 @@ export function loadBatch(source: RawSource, records: FileRecords, batch: readon
     records.remember(changed);
     source.tally.files += files.size;
     const named = (alike: readonly (readonly [string, string])[]): string => listed(alike.map(([, path]) => path));
-    for (const [guess, alike] of groupBy(guesses, ([guess]) => guess)) source.say('info', `read ${named(alike)} with ${guess}`);
+    for (const [guess, alike] of groupBy(guesses, ([guess]) => guess))
+      source.say('info', `read ${named(alike)} with ${guess}`);
     reportLoad(source, decoded, known, (part) => String(paths[part]));
-    for (const [kind, alike] of groupBy(notes, ([kind]) => kind)) source.say(NOTES[kind][0], `${named(alike)}: ${NOTES[kind][1]}`);
+    for (const [kind, alike] of groupBy(notes, ([kind]) => kind))
+      source.say(NOTES[kind][0], `${named(alike)}: ${NOTES[kind][1]}`);
     return failed;
   });
 }

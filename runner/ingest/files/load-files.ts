@@ -31,8 +31,18 @@ function batchesOf(files: readonly Identified[]): Identified[][] {
 }
 
 /** Records the files that bring no rows, so that they are not opened again. */
-async function recordSkipped(source: RawSource, records: FileRecords, { files, documents }: Identification): Promise<void> {
-  const held = new Map(records.all().flatMap((record) => [...(record.earlier ?? []), record.hash].map((hash) => [contentKey(record.path, hash), record])));
+async function recordSkipped(
+  source: RawSource,
+  records: FileRecords,
+  { files, documents }: Identification,
+): Promise<void> {
+  const held = new Map(
+    records
+      .all()
+      .flatMap((record) =>
+        [...(record.earlier ?? []), record.hash].map((hash) => [contentKey(record.path, hash), record]),
+      ),
+  );
   const notes: [kind: string, text: string][] = [];
   const updates = files.flatMap((identified): FileRecord[] => {
     const { path, stamp } = identified.file;
@@ -51,13 +61,26 @@ async function recordSkipped(source: RawSource, records: FileRecords, { files, d
   });
   for (const { path, stamp, size } of documents) {
     notes.push(['skipped, as no data file', path]);
-    updates.push({ id: records.at(path)?.id ?? newFileId(), path, stamp, size, hash: '', positions: 0, ranges: [], loadId: 0, skipped: 'document' });
+    updates.push({
+      id: records.at(path)?.id ?? newFileId(),
+      path,
+      stamp,
+      size,
+      hash: '',
+      positions: 0,
+      ranges: [],
+      loadId: 0,
+      skipped: 'document',
+    });
   }
   if (updates.length === 0) return;
   const changed = records.withDisplaced(updates);
-  await Workspace.use(source.context.connection, (workspace) => commitLoad(source, { write: () => records.write(changed, workspace) }));
+  await Workspace.use(source.context.connection, (workspace) =>
+    commitLoad(source, { write: () => records.write(changed, workspace) }),
+  );
   records.remember(changed);
-  for (const [kind, alike] of groupBy(notes, ([kind]) => kind)) source.say('info', `${kind}: ${listed(alike.map(([, text]) => text))}`);
+  for (const [kind, alike] of groupBy(notes, ([kind]) => kind))
+    source.say('info', `${kind}: ${listed(alike.map(([, text]) => text))}`);
 }
 
 /** Loads what is new in a source's files. Gives an error for each file that could not be loaded. */
@@ -80,7 +103,8 @@ export async function loadFiles(source: RawSource, listing: SourceFiles): Promis
       await load(batch.slice(batch.length >> 1));
     }
   };
-  for (const batch of batchesOf(identification.files.filter(({ kind }) => kind !== 'same' && kind !== 'copy'))) await load(batch);
+  for (const batch of batchesOf(identification.files.filter(({ kind }) => kind !== 'same' && kind !== 'copy')))
+    await load(batch);
   await recordSkipped(source, records, identification);
 
   const { path, line } = source.node.at;

@@ -60,11 +60,21 @@ export class LocalStore implements FileStore {
   async list(globs: readonly string[]): Promise<Listing> {
     const files = new Map<string, FileEntry>();
     const failures: { path: string; reason: string }[] = [];
-    const tidy = (glob: string): string => posix.normalize(sep === '/' ? glob : glob.replaceAll(sep, '/')).replace(/(.)\/$/, '$1');
+    const tidy = (glob: string): string =>
+      posix.normalize(sep === '/' ? glob : glob.replaceAll(sep, '/')).replace(/(.)\/$/, '$1');
     const exclusions = globs.filter((glob) => glob.startsWith('!')).map((glob) => tidy(glob.slice(1)));
-    const isExcluded = picomatch(exclusions.flatMap((glob) => [glob, `${glob}/**`]), { nocase: true, dot: true });
+    const isExcluded = picomatch(
+      exclusions.flatMap((glob) => [glob, `${glob}/**`]),
+      { nocase: true, dot: true },
+    );
 
-    const visit = (path: string, depth: number, isWanted: (path: string) => boolean, links: readonly string[], isFile = false): void => {
+    const visit = (
+      path: string,
+      depth: number,
+      isWanted: (path: string) => boolean,
+      links: readonly string[],
+      isFile = false,
+    ): void => {
       if ((isFile && !isWanted(path)) || isExcluded(path)) return;
       const absolute = isAbsolute(path) ? path : this.#root + sep + path;
       try {
@@ -77,7 +87,13 @@ export class LocalStore implements FileStore {
         if (links.includes(real)) return;
         for (const entry of readdirSync(absolute, { withFileTypes: true })) {
           if (isIgnored(entry.name) || entry.name === 'node_modules') continue;
-          visit(path === '.' ? entry.name : `${path}/${entry.name}`, depth - 1, isWanted, [...links, real], entry.isFile());
+          visit(
+            path === '.' ? entry.name : `${path}/${entry.name}`,
+            depth - 1,
+            isWanted,
+            [...links, real],
+            entry.isFile(),
+          );
         }
       } catch (error) {
         const { code } = error as NodeJS.ErrnoException;

@@ -1,13 +1,13 @@
+import type { IngestSpec } from '../../project/schema/ingest.ts';
 import type { ColumnSpec } from '../columns/column.ts';
+import { bareName, fieldNamesOf } from '../columns/names.ts';
+import type { Style } from '../decode/cast.ts';
 import { type Decoded, decode, MISSING_MARKERS } from '../decode/decode.ts';
 import { judgeFiles } from '../decode/judge.ts';
-import type { Style } from '../decode/cast.ts';
 import type { RecordSet } from '../decode/layout.ts';
-import type { IngestSpec } from '../../project/schema/ingest.ts';
-import { bareName, fieldNamesOf } from '../columns/names.ts';
 import type { Expectations } from '../read/csv-dialect.ts';
 import { asFileProblem, type FileProblem } from '../read/problem.ts';
-import { type FileInput, type ReadFile, Reader } from '../read/reader.ts';
+import { type FileInput, Reader, type ReadFile } from '../read/reader.ts';
 import type { Workspace } from '../workspace.ts';
 import { folderFields, foldersOf, withFolderColumns } from './folders.ts';
 
@@ -30,7 +30,9 @@ export interface FileJob {
 export function expectationsOf(columns: readonly ColumnSpec[]): Expectations {
   const own = columns.filter(({ basis }) => basis !== 'folder');
   // Where a column has `from`, the last of its names are the fields themselves.
-  const fields = own.flatMap((column) => (fieldNamesOf(column).length > 1 ? fieldNamesOf(column).slice(1) : fieldNamesOf(column)));
+  const fields = own.flatMap((column) =>
+    fieldNamesOf(column).length > 1 ? fieldNamesOf(column).slice(1) : fieldNamesOf(column),
+  );
   return { fields: [...new Set(fields)], names: new Set(own.flatMap(fieldNamesOf).map(bareName)) };
 }
 
@@ -71,7 +73,8 @@ export async function stageFiles(workspace: Workspace, job: FileJob): Promise<St
     });
     const judged = judgeFiles(decoded, spec.max_bad_share);
     for (const [part, problem] of judged) problems.set(part, problem);
-    if (judged.size === 0) return { decoded, files: new Map([...files].filter(([part]) => !problems.has(part))), problems };
+    if (judged.size === 0)
+      return { decoded, files: new Map([...files].filter(([part]) => !problems.has(part))), problems };
     for (const { held } of decoded.staged) await workspace.release(held);
   }
 }

@@ -32,17 +32,22 @@ function layoutOf(columns: readonly ColumnSpec[]): TableLayout {
 }
 
 async function hasRows({ context: { connection }, node }: RawSource): Promise<boolean> {
-  return (await connection.query(`select 1 from ${connection.dialect.relation(node.relation)} limit 1`)).rows.length > 0;
+  return (
+    (await connection.query(`select 1 from ${connection.dialect.relation(node.relation)} limit 1`)).rows.length > 0
+  );
 }
 
 /** The columns whose values can stay as they are. After a crash, the table may be ahead of what is recorded of it. */
 function unchangedColumns(source: RawSource, wanted: readonly ColumnSpec[], present: readonly Column[]): Set<string> {
   const recorded = source.context.store.relation(source.node.relation)?.columns ?? [];
-  const typeIn = (columns: readonly Column[], name: string): string | undefined => columns.find((column) => column.name === name)?.type;
+  const typeIn = (columns: readonly Column[], name: string): string | undefined =>
+    columns.find((column) => column.name === name)?.type;
   const isKept = ({ name, type, from, basis }: ColumnSpec): boolean =>
     typeIn(present, name) !== undefined &&
     typeIn(present, name) === typeIn(recorded, name) &&
-    (source.record?.columns ?? []).some((old) => old.name === name && old.type === type && (old.from === from || basis === 'blob'));
+    (source.record?.columns ?? []).some(
+      (old) => old.name === name && old.type === type && (old.from === from || basis === 'blob'),
+    );
   return new Set(wanted.filter(isKept).map(({ name }) => name));
 }
 
@@ -54,7 +59,10 @@ export async function alignTable(source: RawSource, wanted: readonly ColumnSpec[
   const startedAt = Date.now();
   const present = source.hasTable ? await connection.columns(relation) : [];
   const names = present.map(({ name }) => name);
-  const system = Object.entries({ ...SYSTEM_COLUMNS, ...(source.spec.kafka || names.includes('_kafka_key') ? KAFKA_COLUMNS : {}) });
+  const system = Object.entries({
+    ...SYSTEM_COLUMNS,
+    ...(source.spec.kafka || names.includes('_kafka_key') ? KAFKA_COLUMNS : {}),
+  });
   const kept = unchangedColumns(source, wanted, present);
   const record = { columns: wanted, declaration: source.declaration, reading: readingDigest(source.spec) };
   const isSame = kept.size === wanted.length && present.length === wanted.length + system.length;
@@ -62,12 +70,18 @@ export async function alignTable(source: RawSource, wanted: readonly ColumnSpec[
 
   const create = (name: typeof relation, columns: readonly ColumnSpec[]): Promise<void> => {
     const all = [...columns.map(({ name, type }) => [name, type] as const), ...system];
-    return connection.createTable(name, all.map(([name, type]) => ({ name, type: connection.dialect.columnType(type) })), layoutOf(columns));
+    return connection.createTable(
+      name,
+      all.map(([name, type]) => ({ name, type: connection.dialect.columnType(type) })),
+      layoutOf(columns),
+    );
   };
   const isFilled = source.hasTable && (await hasRows(source));
   // Until a table has had rows, nothing can have been built from them, and its shape needs no load of its own.
   const isUnused = !isFilled && (store.relation(relation)?.version ?? 0) === 0;
-  const load = isUnused ? undefined : { kind: 'columns' as const, origins: [], startedAt, id: await source.nextLoadId() };
+  const load = isUnused
+    ? undefined
+    : { kind: 'columns' as const, origins: [], startedAt, id: await source.nextLoadId() };
   const staged = beside(relation, `etl_raw_${digest(source.label, 20)}`);
   if (!source.hasTable) {
     await connection.createSchema(relation);
@@ -109,10 +123,16 @@ export async function alignSource(source: RawSource): Promise<void> {
     // The checkpoints go first: a crash must not leave an empty table that seems to be up to date.
     await commitLoad(source, { write: () => clearCheckpoints(source, { keepsForgotten: true }) });
     if (record.isSettled) {
-      source.say('warn', `${node.relation.identifier} was dropped, so its input is read again; rows whose files or messages are gone cannot come back`);
+      source.say(
+        'warn',
+        `${node.relation.identifier} was dropped, so its input is read again; rows whose files or messages are gone cannot come back`,
+      );
     }
   } else if (record?.isSettled && record.reading !== readingDigest(source.spec)) {
-    source.say('warn', `the new settings apply to what is loaded from now on; \`etl ingest --reload ${source.label}\` applies them to all`);
+    source.say(
+      'warn',
+      `the new settings apply to what is loaded from now on; \`etl ingest --reload ${source.label}\` applies them to all`,
+    );
   }
   await alignTable(source, columns);
 }

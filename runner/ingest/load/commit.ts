@@ -27,7 +27,12 @@ export type LoadKind = 'files' | 'kafka' | 'tcp' | 'retry' | 'columns' | 'forget
 
 export interface Commit {
   /** Absent when only state changes. */
-  readonly load?: { readonly kind: LoadKind; readonly origins: readonly string[]; readonly startedAt: number; readonly id?: number };
+  readonly load?: {
+    readonly kind: LoadKind;
+    readonly origins: readonly string[];
+    readonly startedAt: number;
+    readonly id?: number;
+  };
   readonly removals?: readonly RowRange[];
   readonly rows?: NewRows | undefined;
   /** The table is new, or has changed in a way that is not logged. */
@@ -38,7 +43,14 @@ export interface Commit {
 }
 
 const RANGES_PER_STATEMENT = 100;
-const NO_RECORD: SourceRecord = { columns: [], declaration: '', reading: '', lastSequence: 0, isSettled: false, reported: [] };
+const NO_RECORD: SourceRecord = {
+  columns: [],
+  declaration: '',
+  reading: '',
+  lastSequence: 0,
+  isSettled: false,
+  reported: [],
+};
 
 /** `prefix` is `_` for a raw table, and empty for `etl_rejects`. */
 export function inRanges(dialect: Dialect, ranges: readonly RowRange[], prefix = '_'): string {
@@ -59,7 +71,9 @@ async function remove(source: RawSource, removals: readonly RowRange[], loadId: 
     const rows = `from ${dialect.relation(relation)} where ${inRanges(dialect, ranges)}`;
     await logRows(connection, store, relation, loadId, `select * ${rows}`);
     removed += await connection.run(`delete ${rows}`);
-    await connection.run(`delete from ${source.table(REJECTS_TABLE)} where ${source.isMine} and ${inRanges(dialect, ranges, '')}`);
+    await connection.run(
+      `delete from ${source.table(REJECTS_TABLE)} where ${source.isMine} and ${inRanges(dialect, ranges, '')}`,
+    );
   }
   return removed;
 }
@@ -69,8 +83,13 @@ async function insert(source: RawSource, added: NewRows, loadId: number, now: st
   const stamp = `cast(${loadId} as bigint), ${lit(now, 'timestamp')}`;
   if (added.rows > 0) {
     const columns = [...added.columns, '_load_id', '_loaded_at'];
-    const count = await connection.insertFromLocal(source.node.relation, columns, `select *, ${stamp} from (${added.rowsSql})`);
-    if (count !== added.rows) throw new Error(`${added.rows} rows were staged for ${source.label}, but ${count} arrived`);
+    const count = await connection.insertFromLocal(
+      source.node.relation,
+      columns,
+      `select *, ${stamp} from (${added.rowsSql})`,
+    );
+    if (count !== added.rows)
+      throw new Error(`${added.rows} rows were staged for ${source.label}, but ${count} arrived`);
   }
   if (added.rejects > 0) {
     const columns = ['origin', 'position', 'text', 'reason', 'sequence', 'context', 'load_id', 'rejected_at', 'source'];
@@ -83,7 +102,12 @@ async function writeRecord(source: RawSource, record: SourceRecord): Promise<voi
   const { connection, store } = source.context;
   const [id, text] = [digest(source.label), JSON.stringify(record)];
   const { literal } = connection.dialect;
-  if (!source.record) return connection.insertRows(store.table(SOURCES_TABLE.name), ['id', 'source', 'record'], [[id, source.label, text]]);
+  if (!source.record)
+    return connection.insertRows(
+      store.table(SOURCES_TABLE.name),
+      ['id', 'source', 'record'],
+      [[id, source.label, text]],
+    );
   if (text === JSON.stringify(source.record)) return;
   await connection.run(`update ${source.table(SOURCES_TABLE)} set record = ${literal(text)} where id = ${literal(id)}`);
 }
@@ -110,9 +134,21 @@ export async function commitLoad(source: RawSource, commit: Commit): Promise<voi
       recordLoad(changes, store, relation, { nodeId, loadId, columns, hasLoggedRows: removed > 0, isReshaped });
     }
     if (load) {
-      const range = record.lastSequence > before.lastSequence ? [before.lastSequence + 1, record.lastSequence] : [null, null];
+      const range =
+        record.lastSequence > before.lastSequence ? [before.lastSequence + 1, record.lastSequence] : [null, null];
       const seconds = (Date.now() - load.startedAt) / 1000;
-      const row = [loadId, source.label, load.kind, listed(load.origins, 5), rows, rejects, removed, ...range, now, seconds];
+      const row = [
+        loadId,
+        source.label,
+        load.kind,
+        listed(load.origins, 5),
+        rows,
+        rejects,
+        removed,
+        ...range,
+        now,
+        seconds,
+      ];
       await connection.insertRows(store.table(LOADS_TABLE.name), Object.keys(LOADS_TABLE.columns), [row]);
     }
     return removed;

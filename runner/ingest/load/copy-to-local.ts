@@ -25,11 +25,15 @@ export async function copyToLocal(connection: Connection, workspace: Workspace, 
   let longest = 2 ** 24;
   for await (const piece of connection.stream(sql)) {
     columns = piece.columns;
-    const lines = piece.rows.map((row) => `${JSON.stringify(row.map((cell) => (cell === null ? null : String(cell))))}\n`);
+    const lines = piece.rows.map(
+      (row) => `${JSON.stringify(row.map((cell) => (cell === null ? null : String(cell))))}\n`,
+    );
     longest = lines.reduce((most, line) => Math.max(most, line.length * 3), longest);
     appendFileSync(path, lines.join(''));
   }
-  const cells = columns.map((column, index) => `cast(cells[${index + 1}] as ${localType(column)}) as ${quote(column.name)}`);
+  const cells = columns.map(
+    (column, index) => `cast(cells[${index + 1}] as ${localType(column)}) as ${quote(column.name)}`,
+  );
   return `select ${cells.join(', ')} from read_json(${lit(path)}, format = 'newline_delimited', records = false,
     columns = {cells: 'varchar[]'}, maximum_object_size = ${longest})`;
 }

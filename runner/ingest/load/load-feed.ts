@@ -21,7 +21,12 @@ async function readCheckpoints(source: RawSource, feed: FeedKind): Promise<Strea
 }
 
 /** Reads what is new in a stream. Each batch commits with its checkpoints. */
-export async function loadFeed(source: RawSource, feed: FeedKind, context: IngestContext, read?: ReadFeed): Promise<void> {
+export async function loadFeed(
+  source: RawSource,
+  feed: FeedKind,
+  context: IngestContext,
+  read?: ReadFeed,
+): Promise<void> {
   const { connection, store } = context;
   const checkpoints = await readCheckpoints(source, feed);
   const stored = new Set(checkpoints.map(({ origin }) => origin));
@@ -32,7 +37,14 @@ export async function loadFeed(source: RawSource, feed: FeedKind, context: Inges
     const write = async (): Promise<void> => {
       const ids = checkpoints.filter(({ origin }) => stored.has(origin)).map(({ origin }) => `'${idOf(origin)}'`);
       if (ids.length > 0) await connection.run(`delete from ${source.table(STREAMS_TABLE)} where id in (${ids})`);
-      const rows = checkpoints.map(({ origin, position, detail }) => [idOf(origin), source.label, feed, origin, position, detail ?? null]);
+      const rows = checkpoints.map(({ origin, position, detail }) => [
+        idOf(origin),
+        source.label,
+        feed,
+        origin,
+        position,
+        detail ?? null,
+      ]);
       await connection.insertRows(store.table(STREAMS_TABLE.name), Object.keys(STREAMS_TABLE.columns), rows);
     };
     const { rows, rejects } = source.tally;

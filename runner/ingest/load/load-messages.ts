@@ -23,14 +23,24 @@ export function headlessLayout({ spec }: RawSource, columns: readonly ColumnSpec
   const { fields } = expectationsOf(columns);
   const quote = spec.quote === 'none' ? '' : (spec.quote ?? '"');
   const { delimiter = ',', comment } = spec;
-  return { kind: 'csv', delimiter, quote, fields, mostFields: fields.length, skipsNames: true, comment, isCommentCertain: comment !== undefined };
+  return {
+    kind: 'csv',
+    delimiter,
+    quote,
+    fields,
+    mostFields: fields.length,
+    skipsNames: true,
+    comment,
+    isCommentCertain: comment !== undefined,
+  };
 }
 
 /** Records that come one by one, by layout. Without a format, each is JSON if it starts like an object. */
 export function messageLayouts(source: RawSource, feed: FeedKind): { layout: Layout; when: string }[] {
   const { spec } = source;
   const csv = headlessLayout(source, source.record?.columns ?? []);
-  const format = spec[feed]?.format ?? (spec.format?.startsWith('json') ? 'json' : spec.format === 'csv' ? 'csv' : undefined);
+  const format =
+    spec[feed]?.format ?? (spec.format?.startsWith('json') ? 'json' : spec.format === 'csv' ? 'csv' : undefined);
   const json = { kind: 'json' } as const;
   if (format === 'csv') return [{ layout: csv, when: 'true' }];
   if (format === 'json' || feed === 'kafka' || csv.fields.length === 0) return [{ layout: json, when: 'true' }];
@@ -43,7 +53,9 @@ export function messageLayouts(source: RawSource, feed: FeedKind): { layout: Lay
 
 /** Kafka's order is that of the offsets, and between partitions that of the broker's timestamps. */
 function numbered(staged: string, isKafka: boolean): string {
-  const arrival = isKafka ? 'max(broker_timestamp) over (partition by origin order by position rows unbounded preceding)' : '0';
+  const arrival = isKafka
+    ? 'max(broker_timestamp) over (partition by origin order by position rows unbounded preceding)'
+    : '0';
   return `select * from (${staged}) join (
       select origin, position, row_number() over (order by arrival, ${isKafka ? 'origin, position' : 'position, origin'}) as nth
       from (select origin, position, ${arrival} as arrival from (${staged}))
@@ -64,7 +76,14 @@ export async function loadMessages(source: RawSource, { feed, recordsSql, starte
     });
     const { columns = [], reported = [], lastSequence = 0, isSettled } = source.record ?? {};
     const addsColumns = !isSettled && !declaresColumns(source.node);
-    const decoded = await decode(workspace, { sets, columns, carried, addsColumns, options: source.spec, markers: MISSING_MARKERS });
+    const decoded = await decode(workspace, {
+      sets,
+      columns,
+      carried,
+      addsColumns,
+      options: source.spec,
+      markers: MISSING_MARKERS,
+    });
     await alignTable(source, decoded.columns);
     const rows = await stagedRows(source, workspace, decoded, {
       origin: 'origin',
@@ -73,7 +92,10 @@ export async function loadMessages(source: RawSource, { feed, recordsSql, starte
       from: (staged) => numbered(staged, isKafka),
     });
     const name = isKafka ? `topic ${source.spec.kafka?.topic}` : `tcp ${source.spec.tcp?.endpoint}`;
-    const record = { lastSequence: lastSequence + rows.rows + rows.rejects, reported: withNewFields(reported, decoded) };
+    const record = {
+      lastSequence: lastSequence + rows.rows + rows.rejects,
+      reported: withNewFields(reported, decoded),
+    };
     await commitLoad(source, { load: { kind: feed, origins: [name], startedAt }, rows, record, write });
     const problem = decoded.styles.get(0)?.problem;
     if (problem) source.say('warn', `${name}: ${problem.message.replace('file', 'batch')}. ${problem.advice}`);

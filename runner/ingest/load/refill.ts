@@ -45,10 +45,16 @@ function recordSql(source: RawSource, { dropped, wanted }: RefillJob): string {
 /** The rows of a raw table under other columns. Each origin's values are read as that file's would be. */
 export async function refillRows(source: RawSource, workspace: Workspace, job: RefillJob): Promise<Refill> {
   const { connection } = source.context;
-  const rows = await copyToLocal(connection, workspace, `select * from ${connection.dialect.relation(source.node.relation)}`);
+  const rows = await copyToLocal(
+    connection,
+    workspace,
+    `select * from ${connection.dialect.relation(source.node.relation)}`,
+  );
   const counts = (await workspace.local.query(`select _origin, count(*) from (${rows}) group by 1 order by 1`)).rows;
   const origins = counts.map(([origin]) => String(origin));
-  const carried = job.present.filter((name) => name !== '_extra' && (job.kept.has(name) || RESERVED_NAMES.includes(name)));
+  const carried = job.present.filter(
+    (name) => name !== '_extra' && (job.kept.has(name) || RESERVED_NAMES.includes(name)),
+  );
   const sql = `select ${carried.map((name, index) => `${quote(name)} as k${index}`)}, etl_part as part, _position as position, false as is_tail,
       cast(null as varchar) as problem, ${recordSql(source, job)} as text
     from (${rows}) join (
@@ -66,14 +72,17 @@ export async function refillRows(source: RawSource, workspace: Workspace, job: R
     isRefill: true,
   });
   const { survey } = staged.staged[0] ?? {};
-  for (const [part, { problem }] of staged.styles) if (problem) throw problem.inFile(String(origins[part]), `The columns of ${source.label} are unchanged.`);
+  for (const [part, { problem }] of staged.styles)
+    if (problem) throw problem.inFile(String(origins[part]), `The columns of ${source.label} are unchanged.`);
   for (const [part, { firstReject }] of survey?.parts ?? []) {
     if (firstReject) throw new Error(`_extra of ${origins[part]}:${firstReject.position} is ${firstReject.text}`);
   }
   const decoded = await withBlobs(source, workspace, staged);
   const filled = decoded.columns.map((_, index) => `c${index}`);
   const isAltered = filled.map((value) => `${value} is not null`).join(' or ') || 'false';
-  const keptValues = carried.map((name, index) => (name === '_load_id' ? `if(${isAltered}, ${job.loadId}, k${index})` : `k${index}`));
+  const keptValues = carried.map((name, index) =>
+    name === '_load_id' ? `if(${isAltered}, ${job.loadId}, k${index})` : `k${index}`,
+  );
   return {
     columns: job.wanted.map((column) => decoded.columns.find(({ name }) => name === column.name) ?? column),
     names: [...carried, ...decoded.columns.map(({ name }) => name), '_extra'],
@@ -82,13 +91,23 @@ export async function refillRows(source: RawSource, workspace: Workspace, job: R
       const gone = job.dropped.filter(({ name }) => !job.wanted.some((column) => column.name === name));
       const described = decoded.columns.map(({ name, type }) => `\`${name}\` (${type})`);
       if (described.length > 0) source.say('info', `${listed(described, 8)} filled in for the rows loaded before`);
-      if (gone.length > 0) source.say('info', `the values of ${listed(gone.map(({ name }) => `\`${name}\``), 8)} moved to _extra`);
+      if (gone.length > 0)
+        source.say(
+          'info',
+          `the values of ${listed(
+            gone.map(({ name }) => `\`${name}\``),
+            8,
+          )} moved to _extra`,
+        );
       for (const [index, [first, ...more]] of groupBy(survey?.misfits ?? [], ({ column }) => column)) {
         const column = decoded.columns[index];
         if (!first || !column) continue;
         const count = more.reduce((sum, { count }) => sum + count, first.count);
         const place = `${origins[first.part]}:${first.first.position}`;
-        source.say('warn', `${place}: ${misfitText(first, column)}; ${counted(count, 'such value stays', 'such values stay')} in _extra`);
+        source.say(
+          'warn',
+          `${place}: ${misfitText(first, column)}; ${counted(count, 'such value stays', 'such values stay')} in _extra`,
+        );
       }
     },
   };

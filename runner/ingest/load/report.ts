@@ -15,7 +15,12 @@ export function withNewFields(reported: readonly string[], { staged }: Decoded):
 }
 
 /** Warns of rejects, misfits, absent fields, and fields that are not among those `reported`. */
-export function reportLoad(source: RawSource, decoded: Decoded, reported: readonly string[], nameOf: (part: number) => string): void {
+export function reportLoad(
+  source: RawSource,
+  decoded: Decoded,
+  reported: readonly string[],
+  nameOf: (part: number) => string,
+): void {
   const { staged, columns } = decoded;
   const rejecting = staged.flatMap(({ survey }) => [...survey.parts]).filter(([, { rejects }]) => rejects > 0);
   const [part = 0, { firstReject } = { firstReject: undefined }] = rejecting[0] ?? [];
@@ -25,15 +30,23 @@ export function reportLoad(source: RawSource, decoded: Decoded, reported: readon
     source.say('warn', `${counted(count, 'record')} went to etl_rejects${count > 1 ? ', the first at' : ':'} ${first}`);
   }
 
-  for (const [index, alike] of groupBy(staged.flatMap(({ survey }) => survey.misfits), ({ column }) => column)) {
+  for (const [index, alike] of groupBy(
+    staged.flatMap(({ survey }) => survey.misfits),
+    ({ column }) => column,
+  )) {
     const [first, column] = [alike[0], columns[index]];
     if (!first || !column) continue;
     const count = alike.reduce((sum, { count }) => sum + count, 0);
     const fate = count > 1 ? `${counted(count, 'such value')} are NULL, with their text` : 'it is NULL, with its text';
-    source.say('warn', `${nameOf(first.part)}:${first.first.position}: ${misfitText(first, column)}; ${fate} in _extra`);
+    source.say(
+      'warn',
+      `${nameOf(first.part)}:${first.first.position}: ${misfitText(first, column)}; ${fate} in _extra`,
+    );
   }
 
-  const absences = staged.flatMap((set) => absentColumns(set, columns).map((column) => ({ set, field: column.from ?? column.name })));
+  const absences = staged.flatMap((set) =>
+    absentColumns(set, columns).map((column) => ({ set, field: column.from ?? column.name })),
+  );
   for (const [field, alike] of groupBy(absences, ({ field }) => field)) {
     const unused = alike.flatMap(({ set }) => unusedFields(set));
     const bare = nearest(bareName(field), unused.map(bareName));
@@ -46,7 +59,10 @@ export function reportLoad(source: RawSource, decoded: Decoded, reported: readon
   const added = withNewFields(reported, decoded).slice(reported.length);
   if (added.length > 0) {
     const [noun, it] = added.length > 1 ? ['fields', 'one'] : ['field', 'it'];
-    const names = listed(added.map((name) => excerpt(name)), 8);
+    const names = listed(
+      added.map((name) => excerpt(name)),
+      8,
+    );
     source.say('warn', `new ${noun} ${names} kept in _extra; declare ${it} as a column to fill it, in old rows too`);
   }
 }

@@ -23,7 +23,12 @@ export async function withBlobs(source: RawSource, workspace: Workspace, decoded
 }
 
 /** Shapes staged records as the rows of a raw table and of `etl_rejects`. */
-export async function stagedRows(source: RawSource, workspace: Workspace, staged: Decoded, provenance: Provenance): Promise<NewRows> {
+export async function stagedRows(
+  source: RawSource,
+  workspace: Workspace,
+  staged: Decoded,
+  provenance: Provenance,
+): Promise<NewRows> {
   const decoded = await withBlobs(source, workspace, staged);
   const { origin, sequence, folders, isKafka, from = (sql) => sql } = provenance;
   const parts = decoded.staged.flatMap(({ survey }) => [...survey.parts.values()]);
@@ -37,7 +42,9 @@ export async function stagedRows(source: RawSource, workspace: Workspace, staged
     _extra: 'extra',
     ...(isKafka ? { _kafka_key: 'key', _kafka_timestamp: 'broker_timestamp' } : {}),
   };
-  const withLayout = decoded.staged.map(({ held, plan }) => `select *, ${lit(JSON.stringify(plan.set.layout))} as layout from ${held}`);
+  const withLayout = decoded.staged.map(
+    ({ held, plan }) => `select *, ${lit(JSON.stringify(plan.set.layout))} as layout from ${held}`,
+  );
   const context = (): string =>
     `json_object('layout', json(layout), 'is_unread', is_unread ${folders ? `, 'folders', json(${folders()})` : ''}
       ${isKafka ? ", 'key', key, 'broker_timestamp', broker_timestamp" : ''})`;
@@ -47,7 +54,8 @@ export async function stagedRows(source: RawSource, workspace: Workspace, staged
     columns: Object.keys(values),
     rowsSql: `select ${Object.values(values).map((sql, index) => `${sql} as r${index}`)}
       from (${from(stagedSql(decoded))}) ${rejects > 0 ? 'where reason is null' : ''}`,
-    rejectsSql: () => `select ${origin} as origin, position, text, reason, ${sequence} as sequence, cast(${context()} as varchar) as context
+    rejectsSql:
+      () => `select ${origin} as origin, position, text, reason, ${sequence} as sequence, cast(${context()} as varchar) as context
       from (${from(withLayout.join(' union all '))}) where reason is not null`,
   };
 }

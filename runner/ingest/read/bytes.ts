@@ -32,7 +32,8 @@ async function* gunzip(chunks: Chunks, mostBytes: number): Chunks {
   try {
     for await (const chunk of pipeline(chunks, createGunzip({ chunkSize: 2 ** 18 }), () => undefined)) {
       bytes += chunk.length;
-      if (bytes > mostBytes) throw pastLimit(`unpacks to more than ${counted(mostBytes, 'byte')}`, 'decompressed_bytes');
+      if (bytes > mostBytes)
+        throw pastLimit(`unpacks to more than ${counted(mostBytes, 'byte')}`, 'decompressed_bytes');
       yield chunk;
     }
   } catch (error) {

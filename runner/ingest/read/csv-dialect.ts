@@ -136,13 +136,15 @@ function chooseReading(text: string, options: ReadingOptions, expected: Expectat
   const first = best.rows[best.top];
   const above = best.rows[best.top - 1];
   // One name over `1,5` and `2,5` is a single column with decimal commas.
-  const isOneColumn = above && first && best.top === 1 && best.delimiter === ',' && /^[-+]?[\d.]+,\d+$/.test(first.text);
+  const isOneColumn =
+    above && first && best.top === 1 && best.delimiter === ',' && /^[-+]?[\d.]+,\d+$/.test(first.text);
   return best.score < 0 || isOneColumn ? read(DELIMITERS.find((delimiter) => !text.includes(delimiter)) ?? ',') : best;
 }
 
 function headerNames(header: Row, records: readonly Row[]): string[] {
   const cells = header.cells.map((cell) => cell.replace(/\s+/g, ' ').trim());
-  const isUsed = (index: number): boolean => records.filter((row) => row.cells[index]?.trim()).length * 2 > records.length;
+  const isUsed = (index: number): boolean =>
+    records.filter((row) => row.cells[index]?.trim()).length * 2 > records.length;
   const count = cells.findLastIndex((cell, index) => cell !== '' || isUsed(index)) + 1;
   const taken = new Set<string>();
   return cells.slice(0, count).map((cell, index) => claimName(cell || `column_${index + 1}`, taken));
@@ -165,7 +167,11 @@ export function detectCsv(text: string, options: ReadingOptions, expected: Expec
   const first = rows[top];
   if (!first) return undefined;
   if (first.cells.length > limitOf(options, 'columns') && first.filled > limitOf(options, 'columns')) {
-    throw pastLimit(`has ${counted(first.filled, 'column')}, over ${limitOf(options, 'columns')}`, 'columns', first.line);
+    throw pastLimit(
+      `has ${counted(first.filled, 'column')}, over ${limitOf(options, 'columns')}`,
+      'columns',
+      first.line,
+    );
   }
   const isHeaded = hasHeader(first, options, expected);
   const records = rows.slice(top + 1);

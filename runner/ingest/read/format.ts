@@ -33,7 +33,10 @@ export function formatOf(path: string, head: Buffer, declared: FileFormat | unde
   const named = declared ?? (Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : undefined);
   const start = head.toString('hex', 0, 5);
   if (start === '5041523115') return 'parquet';
-  if (start.startsWith('504b0304') && (named === 'xlsx' || /\[Content_Types\]|xl\//.test(head.toString('latin1', 0, 99)))) {
+  if (
+    start.startsWith('504b0304') &&
+    (named === 'xlsx' || /\[Content_Types\]|xl\//.test(head.toString('latin1', 0, 99)))
+  ) {
     return 'xlsx';
   }
   const [, what, advice] = REFUSED.find(([mark]) => start.startsWith(mark)) ?? [];

@@ -1,8 +1,8 @@
+import type { ReadingOptions } from '../../project/schema/ingest.ts';
 import type { Chunks } from './bytes.ts';
 import { limitOf, pastLimit } from './limits.ts';
 import { LF, tooLong } from './lines.ts';
 import { FileProblem } from './problem.ts';
-import type { ReadingOptions } from '../../project/schema/ingest.ts';
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
 const SPACE = 32;
@@ -18,7 +18,11 @@ export function isJsonLines(head: string): boolean {
  * Puts each record of a JSON document on a line of its own, with its text untouched. The records are the elements of
  * the outer array or of the array at `path`, or else the objects that follow one another.
  */
-export async function* recordLines(chunks: Chunks, path: readonly string[] | undefined, options: ReadingOptions): Chunks {
+export async function* recordLines(
+  chunks: Chunks,
+  path: readonly string[] | undefined,
+  options: ReadingOptions,
+): Chunks {
   const [mostDepth, mostBytes] = [limitOf(options, 'nesting'), limitOf(options, 'line_bytes')];
   /** For each open container outside a record, the member name that it stands under. */
   const names: string[] = [];

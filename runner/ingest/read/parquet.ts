@@ -24,10 +24,18 @@ const EXPANSION = 8;
 
 const pathList = (files: readonly ParquetFile[]): string => `[${files.map(({ path }) => lit(path)).join(', ')}]`;
 
-async function addSet(local: Connection, files: readonly ParquetFile[], options: ReadingOptions, into: ParquetFiles): Promise<void> {
+async function addSet(
+  local: Connection,
+  files: readonly ParquetFile[],
+  options: ReadingOptions,
+  into: ParquetFiles,
+): Promise<void> {
   const columns = await local.describe(`from read_parquet(${pathList(files.slice(0, 1))}, hive_partitioning = false)`);
   if (columns.length > limitOf(options, 'columns')) {
-    const problem = pastLimit(`has ${counted(columns.length, 'column')}, over ${limitOf(options, 'columns')}`, 'columns');
+    const problem = pastLimit(
+      `has ${counted(columns.length, 'column')}, over ${limitOf(options, 'columns')}`,
+      'columns',
+    );
     for (const { part } of files) into.problems.set(part, problem);
     return;
   }
@@ -77,7 +85,10 @@ export async function describeParquet(
   } catch (error) {
     if (!(error instanceof EngineError)) throw error;
     if (files.length === 1) {
-      const cause = error.message.replaceAll(first.path, '').replace(/^[\w ]+ Error: /, '').replace(/ ?(''|"")/g, '');
+      const cause = error.message
+        .replaceAll(first.path, '')
+        .replace(/^[\w ]+ Error: /, '')
+        .replace(/ ?(''|"")/g, '');
       into.problems.set(first.part, new FileProblem(`this is not a whole Parquet file (${cause})`));
     } else {
       // One damaged file fails the query, so halve the files until it stands alone.

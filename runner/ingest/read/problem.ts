@@ -22,7 +22,11 @@ export class FileProblem extends Error {
 /** A value inside a message: short, on one line, and with nothing that a terminal would obey. */
 export function excerpt(text: string, most = 60): string {
   const short = text.length > most ? `${text.slice(0, most)}...` : text;
-  return `\`${short.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1).replace(/\p{Cc}/u, '?'))}\``;
+  return `\`${short.replace(/\p{Cc}/gu, (character) =>
+    JSON.stringify(character)
+      .slice(1, -1)
+      .replace(/\p{Cc}/u, '?'),
+  )}\``;
 }
 
 export function asFileProblem(error: unknown): FileProblem {

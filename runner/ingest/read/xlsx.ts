@@ -43,11 +43,18 @@ async function readWorkbook(chunks: Chunks, options: ReadingOptions): Promise<Sh
   try {
     return await readSheets(zip, { trim: false, parseNumber });
   } catch (error) {
-    throw new FileProblem(`the workbook cannot be read: ${excerpt(messageOf(error), 120)}`, 'Save it again, or as CSV.');
+    throw new FileProblem(
+      `the workbook cannot be read: ${excerpt(messageOf(error), 120)}`,
+      'Save it again, or as CSV.',
+    );
   }
 }
 
-function chooseSheet(sheets: readonly Sheet[], wanted: ReadingOptions['sheet'], { names }: Expectations): Sheet | undefined {
+function chooseSheet(
+  sheets: readonly Sheet[],
+  wanted: ReadingOptions['sheet'],
+  { names }: Expectations,
+): Sheet | undefined {
   if (wanted === undefined) {
     const matches = ({ data }: Sheet): number =>
       Math.max(0, ...data.slice(0, 50).map((row) => row.filter((cell) => names.has(bareName(String(cell)))).length));
@@ -57,7 +64,10 @@ function chooseSheet(sheets: readonly Sheet[], wanted: ReadingOptions['sheet'], 
   const chosen = found ?? (typeof wanted === 'number' ? sheets[wanted - 1] : undefined);
   if (chosen) return chosen;
   const all = sheets.map(({ sheet }) => sheet);
-  throw new FileProblem(`has no sheet \`${wanted}\`${didYouMean(String(wanted), all)}`, `Its sheets are ${listed(all, 20)}.`);
+  throw new FileProblem(
+    `has no sheet \`${wanted}\`${didYouMean(String(wanted), all)}`,
+    `Its sheets are ${listed(all, 20)}.`,
+  );
 }
 
 /** A fraction of a day is not exact, and the library rounds it down: noon can come as 11:59:59.999. */
@@ -69,7 +79,10 @@ function cellText(cell: unknown, hasClock: boolean): string {
   if (!(cell instanceof Date)) return String(cell ?? '');
   if (Number.isNaN(cell.getTime())) return '#VALUE!';
   const moment = momentOf(cell);
-  const text = new Date(moment).toISOString().replace(/(\.000)?Z$/, '').replace('T', ' ');
+  const text = new Date(moment)
+    .toISOString()
+    .replace(/(\.000)?Z$/, '')
+    .replace('T', ' ');
   return moment >= DAY_ZERO && moment < DAY_ZERO + DAY ? text.slice(11) : hasClock ? text : text.slice(0, 10);
 }
 
@@ -83,9 +96,11 @@ export async function readSheet(
   const { sheet, data = [] } = chooseSheet(sheets, options.sheet, expected) ?? {};
   const clocks = new Set<number>();
   for (const row of data) {
-    for (const [index, cell] of row.entries()) if (cell instanceof Date && momentOf(cell) % DAY !== 0) clocks.add(index);
+    for (const [index, cell] of row.entries())
+      if (cell instanceof Date && momentOf(cell) % DAY !== 0) clocks.add(index);
   }
-  const quoted = (text: string): string => (/[",\r\n]/.test(text) ? `"${text.replace(/\r\n?/g, '\n').replaceAll('"', '""')}"` : text);
+  const quoted = (text: string): string =>
+    /[",\r\n]/.test(text) ? `"${text.replace(/\r\n?/g, '\n').replaceAll('"', '""')}"` : text;
   const isGuessed = options.sheet === undefined && sheets.filter(({ data }) => data.length > 0).length > 1;
   return {
     records: data.map((row) => row.map((cell, index) => quoted(cellText(cell, clocks.has(index)))).join(',')),
