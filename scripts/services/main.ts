@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node
 import { join, resolve } from 'node:path';
 import { messageOf } from '../../runner/core/errors.ts';
 import { packageRoot } from '../../runner/core/package-root.ts';
+import { chromium } from './chromium.ts';
 import { kafka } from './kafka.ts';
 import { mariadb } from './mariadb.ts';
 import { mysql } from './mysql.ts';
@@ -9,7 +10,7 @@ import { stopDaemon } from './processes.ts';
 import { python } from './python.ts';
 import type { Service, Variables } from './service.ts';
 
-const SERVICES: readonly Service[] = [mysql, mariadb, kafka, python];
+const SERVICES: readonly Service[] = [mysql, mariadb, kafka, python, chromium];
 
 const root = resolve(packageRoot, process.env.ETL_SERVICES_DIR ?? '.services');
 const folderOf = ({ name }: Service): string => join(root, name);
