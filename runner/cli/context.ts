@@ -55,7 +55,7 @@ export async function selectOptionsOf({ io }: Cli, flags: SelectionFlags): Promi
   const state =
     flags.state === undefined
       ? undefined
-      : (await import('../project/artifacts/load-state.ts')).loadState(resolve(io.cwd, flags.state));
+      : (await import('../graph/earlier-run.ts')).loadState(resolve(io.cwd, flags.state));
   return {
     select: flags.select ?? flags.models,
     exclude,
