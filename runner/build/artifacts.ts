@@ -60,6 +60,17 @@ export function runResultsOf(project: Project, results: readonly NodeResult[], w
   });
 }
 
+/** `schema` names the version of dbt's format that an artifact follows. */
+export function metadataOf({ invocation }: Project, schema: string): JsonObject {
+  return {
+    dbt_schema_version: `https://schemas.getdbt.com/dbt/${schema}.json`,
+    generated_at: new Date().toISOString(),
+    invocation_id: invocation.id,
+    invocation_started_at: invocation.startedAt.toISOString(),
+    env: {},
+  };
+}
+
 /** `args` are the command's flags, from which it can be run again. */
 export function writeRunResults(
   project: Project,
@@ -67,21 +78,13 @@ export function writeRunResults(
   seconds: number,
   args: JsonObject,
 ): void {
-  const { invocation, manifest } = project;
-  const metadata = {
-    dbt_schema_version: 'https://schemas.getdbt.com/dbt/run-results/v6.json',
-    generated_at: new Date().toISOString(),
-    invocation_id: invocation.id,
-    invocation_started_at: invocation.startedAt.toISOString(),
-    env: {},
-  };
   const content = {
-    metadata,
+    metadata: metadataOf(project, 'run-results/v6'),
     results: runResultsOf(project, results),
     elapsed_time: seconds,
     args: { ...args, which: project.command },
   };
-  writeOutput(join(manifest.targetPath, 'run_results.json'), JSON.stringify(content));
+  writeOutput(join(project.manifest.targetPath, 'run_results.json'), JSON.stringify(content));
 }
 
 /** Where dbt puts a node's compiled SQL. What is declared in YAML gets a file under that file's name. */

@@ -1,8 +1,37 @@
-import type { RenderOptions } from '../context/renderer.ts';
+import type { Dialect } from '../adapters/dialect.ts';
+import type { RenderOptions, TemplateWarehouse } from '../context/renderer.ts';
 import type { Code, Node } from '../project/manifest.ts';
+import { applyEdits } from '../sql/rewrite.ts';
+import { syntaxOf, type Token, tokenize, withoutTerminator } from '../sql/tokens.ts';
 import { complete } from './compile-node.ts';
 import { locating } from './locate-error.ts';
 import type { Project } from './project.ts';
+
+const TRANSACTION_CONTROL = /^(begin|commit|end|start)( (transaction|work))?$/;
+
+/** Hooks written for dbt often say `begin` and `commit`. Here that would publish a model before its tests have run. */
+export function withoutTransactionControl(warehouse: TemplateWarehouse, { lexicon }: Dialect): TemplateWarehouse {
+  return {
+    ...warehouse,
+    async query(sql) {
+      if (!/\b(begin|commit|end|start)\b/i.test(sql)) return warehouse.query(sql);
+      const statements: Token[][] = [[]];
+      for (const token of tokenize(sql, lexicon)) {
+        statements.at(-1)?.push(token);
+        if (syntaxOf(token) === ';') statements.push([]);
+      }
+      const wordsOf = (tokens: Token[]): string => tokens.map(syntaxOf).join(' ').replace(/ ;$/, '');
+      // A stored routine's `end` closes a `begin` that has statements after it.
+      const isRoutine = statements.some((tokens) => / begin /.test(wordsOf(tokens)));
+      const dropped = isRoutine ? [] : statements.filter((tokens) => TRANSACTION_CONTROL.test(wordsOf(tokens)));
+      const rest = applyEdits(
+        sql,
+        dropped.flat().map(({ start, end }) => ({ start, end, text: '' })),
+      );
+      return withoutTerminator(rest, lexicon) ? warehouse.query(rest) : { columns: [], rows: [] };
+    },
+  };
+}
 
 /** Renders and runs hooks in turn, so that each sees what the one before it did. */
 export async function runHooks(

@@ -5,6 +5,7 @@ import { counted } from '../../core/text.ts';
 import type { Constraint } from '../../project/manifest.ts';
 import { bareName, bracket, columnOrExpression } from '../../sql/fragments.ts';
 import { columnList } from '../../state/change-log.ts';
+import { referenceTo } from '../compile-node.ts';
 import { hasRelation, nodeOf } from '../project.ts';
 import type { Job } from './job.ts';
 import { findColumn, requireUnique } from './keys.ts';
@@ -57,22 +58,32 @@ export async function fillToContract(job: Job, sql: string): Promise<{ table: Re
   return { table, rows: await job.connection.run(`insert into ${dialect.relation(table)} ${select}`) };
 }
 
+/** What a foreign key points at: `to` and `to_columns`, or the older `expression: table (columns)`. */
+function parentOf(
+  { session, node }: Job,
+  rowsSql: string,
+  { to, toColumns = [], expression = '' }: Constraint,
+): { table: string; columns: readonly string[] } | undefined {
+  if (to === node.id) return { table: bracket(rowsSql), columns: toColumns };
+  const parent = to ? nodeOf(session, to) : undefined;
+  if (parent && hasRelation(parent)) return { table: referenceTo(session, parent), columns: toColumns };
+  const [, table, list] = /^([^(){}]+)\(([^()]+)\)\s*$/.exec(expression) ?? [];
+  return table && list ? { table, columns: list.split(',') } : undefined;
+}
+
 /** A condition that holds for the rows that break a constraint. */
-function violation(
-  { session, connection: { dialect } }: Job,
-  constraint: Constraint,
-  columns: readonly string[],
-): string | undefined {
+function violation(job: Job, rowsSql: string, constraint: Constraint, columns: readonly string[]): string | undefined {
+  const { dialect } = job.connection;
   if (constraint.type === 'check') return `not (${constraint.expression})`;
   if (constraint.type === 'not_null' || constraint.type === 'primary_key')
     return columns.map((name) => `${name} is null`).join(' or ');
-  const parent = constraint.type === 'foreign_key' && constraint.to ? nodeOf(session, constraint.to) : undefined;
-  if (!parent || !hasRelation(parent)) return undefined;
-  const matches = (constraint.toColumns ?? []).map(
+  const parent = constraint.type === 'foreign_key' ? parentOf(job, rowsSql, constraint) : undefined;
+  if (parent?.columns.length !== columns.length) return undefined;
+  const matches = parent.columns.map(
     (name, index) => `etl_parent.${columnOrExpression(dialect, name)} = etl_rows.${columns[index]}`,
   );
   return `${columns.map((name) => `${name} is not null`).join(' and ')}
-    and not exists (select 1 from ${dialect.relation(parent.relation)} as etl_parent where ${matches.join(' and ')})`;
+    and not exists (select 1 from ${parent.table} as etl_parent where ${matches.join(' and ')})`;
 }
 
 /** Checks a contract's constraints by query, so that they hold alike on every engine, and before anything is published. */
@@ -87,7 +98,7 @@ export async function requireConstraints(job: Job, rowsSql: string): Promise<voi
     const { type, columns, at } = constraint;
     const quoted = columns.map((name) => columnOrExpression(connection.dialect, name));
     const rows = `${bracket(rowsSql)} as etl_rows`;
-    const broken = violation(job, constraint, quoted);
+    const broken = violation(job, rowsSql, constraint, quoted);
     const count = broken
       ? Number((await connection.query(`select count(*) from ${rows} where ${broken}`)).rows[0]?.[0])
       : 0;

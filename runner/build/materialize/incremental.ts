@@ -8,6 +8,7 @@ import { runnable } from '../compile-node.ts';
 import { applyBatch } from './apply-batch.ts';
 import { type Change, type Job, queryOf } from './job.ts';
 import { checkKeyColumns, namedColumns, requireUnique } from './keys.ts';
+import { applyByMacro, strategyMacro } from './macro-strategy.ts';
 import { DESTINATION, type Removal, SOURCE } from './replace-rows.ts';
 import { fillFrom, stageTable } from './table.ts';
 
@@ -59,9 +60,10 @@ function mergedColumns(job: Job<ModelNode>, columns: readonly Column[]): (column
 export async function stageIncremental(job: Job<ModelNode>): Promise<Change> {
   const { session, connection, node, assessment } = job;
   const { strategy, uniqueKey, onSchemaChange, incrementalPredicates } = node.config;
+  const macro = strategyMacro(node);
   const isMerge = strategy === 'merge';
   // A predicate can hide the row that a key already has.
-  const isKeyUnique = isMerge && incrementalPredicates.length === 0;
+  const isKeyUnique = isMerge && !macro && incrementalPredicates.length === 0;
   const sql = runnable(session, queryOf(job));
   if (assessment.decision.kind === 'full' || !job.existing) {
     const change = await stageTable(job, sql, { isKeyEnforced: isMerge, mayRepeatKeys: !isKeyUnique });
@@ -73,6 +75,7 @@ export async function stageIncremental(job: Job<ModelNode>): Promise<Change> {
   const columns = await connection.columns(table);
   if (strategy !== 'append') checkKeyColumns(job, uniqueKey, columns);
   if (isMerge) await requireUnique(job, `select * from ${connection.dialect.relation(table)}`, uniqueKey);
+  if (macro) return applyByMacro(job, macro, { table, rows });
   return applyBatch(job, {
     table,
     rows,

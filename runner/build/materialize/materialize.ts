@@ -5,16 +5,25 @@ import { didYouMean } from '../../core/suggest.ts';
 import type { ModelNode, SeedNode } from '../../project/manifest.ts';
 import { runnable } from '../compile-node.ts';
 import { ingestContext } from '../ingest-context.ts';
+import { stageExternal, stageTableFunction } from './external.ts';
 import { stageIncremental } from './incremental.ts';
 import { type Change, type Job, queryOf } from './job.ts';
+import { stageMicrobatch } from './microbatch.ts';
 import { stagePartitions } from './partitions.ts';
+import { stageSnapshot } from './snapshot.ts';
 import { replaceWith, stageTable } from './table.ts';
 import { stageView } from './view.ts';
 
 const MODEL_MATERIALIZATIONS: Readonly<Record<string, (job: Job<ModelNode>) => Promise<Change>>> = {
   view: stageView,
   table: (job) => stageTable(job, runnable(job.session, queryOf(job))),
-  incremental: (job) => (job.node.config.strategy === 'partitions' ? stagePartitions(job) : stageIncremental(job)),
+  incremental(job) {
+    const { strategy } = job.node.config;
+    if (strategy === 'partitions') return stagePartitions(job);
+    return strategy === 'microbatch' ? stageMicrobatch(job) : stageIncremental(job);
+  },
+  external: stageExternal,
+  table_function: stageTableFunction,
 };
 
 async function stageSeed(job: Job<SeedNode>): Promise<Change> {
@@ -27,7 +36,7 @@ async function stageSeed(job: Job<SeedNode>): Promise<Change> {
 export function materialize(job: Job): Promise<Change> {
   const { node } = job;
   if (node.kind === 'seed') return stageSeed({ ...job, node });
-  if (node.kind === 'snapshot') throw new EtlError('snapshots are not supported', { at: node.at });
+  if (node.kind === 'snapshot') return stageSnapshot({ ...job, node });
   const name = node.config.materialized;
   const stage = Object.hasOwn(MODEL_MATERIALIZATIONS, name) ? MODEL_MATERIALIZATIONS[name] : undefined;
   if (stage) return stage({ ...job, node });

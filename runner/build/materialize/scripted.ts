@@ -1,9 +1,8 @@
-import { EtlError } from '../../core/errors.ts';
 import type { RelationName } from '../../core/relation.ts';
 import type { Hook } from '../../project/node-config.ts';
 import { rename } from '../../sql/rewrite.ts';
 import { runnable } from '../compile-node.ts';
-import { runHooks } from '../hooks.ts';
+import { runHooks, withoutTransactionControl } from '../hooks.ts';
 import { isView } from '../plan/assess.ts';
 import type { BuiltNode } from '../plan/fingerprint.ts';
 import type { Session } from '../session.ts';
@@ -43,7 +42,10 @@ async function runScript(job: Job, shadow?: RelationName): Promise<Change> {
   const { session, connection, node, assessment } = job;
   const { dialect } = connection;
   const target = shadow ?? node.relation;
-  const warehouse = templateWarehouse(session, connection, { own: node.relation, shadow });
+  const warehouse = withoutTransactionControl(
+    templateWarehouse(session, connection, { own: node.relation, shadow }),
+    dialect,
+  );
   const options = { warehouse, isIncremental: assessment.decision.kind === 'incremental' };
   const finish = (sql: string): string =>
     shadow ? rename(job.finish(sql), dialect, { from: node.relation, to: dialect.relation(shadow) }) : job.finish(sql);
@@ -60,18 +62,19 @@ async function runScript(job: Job, shadow?: RelationName): Promise<Change> {
   }
   await runHooks(session, hooksOf(session, node, 'postHooks', 'inside'), node, options);
 
-  const kind = await session.catalog.lookUp(connection, target);
-  if (!kind) throw new EtlError(`${node.name} does not exist after its hooks and materialization ran`, { at: node.at });
+  // A materialization may make something else, such as a function or a file. Like a view, that holds no rows of ours.
+  const found = await session.catalog.lookUp(connection, target);
+  const kind = found ?? 'view';
   return {
     kind,
     candidate: dialect.relation(target),
     columns: await connection.columns(target),
     content: { kind: 'different' },
-    summary: change?.summary ?? kind,
+    summary: change?.summary ?? found ?? 'done',
     reason: change?.reason,
     rows: change?.rows,
     view: change?.view,
-    swap: shadow,
+    swap: found && shadow,
   };
 }
 
@@ -82,13 +85,15 @@ export function buildInPlace(job: Job): Promise<Change> {
 
 export async function stageOnShadow(job: Job): Promise<Change> {
   const { session, connection, node, assessment, work } = job;
+  const { relation } = connection.dialect;
   const shadow = work.name();
   const readsOldRows =
     assessment.decision.kind === 'incremental' || node.config.preHooks.length > 0 || isCustom(session, node);
   if (job.existing === 'table' && readsOldRows) {
-    const { relation } = connection.dialect;
     await connection.createTable(shadow, await connection.columns(node.relation));
     await connection.run(`insert into ${relation(shadow)} select * from ${relation(node.relation)}`);
   }
+  if (job.existing === 'view' && isCustom(session, node))
+    await connection.createView(shadow, `select * from ${relation(node.relation)}`);
   return runScript(job, shadow);
 }

@@ -7,11 +7,11 @@ import type { Cell, Column, Table } from '../../core/table.ts';
 import { counted } from '../../core/text.ts';
 import type { RelationNode, UnitTestNode } from '../../project/manifest.ts';
 import { bracket } from '../../sql/fragments.ts';
-import { type Redirect, redirect } from '../../sql/rewrite.ts';
 import { withoutTerminator } from '../../sql/tokens.ts';
 import { columnList } from '../../state/change-log.ts';
-import { type Compiled, compileNode, complete, referenceTo, runnable, tableNameOf } from '../compile-node.ts';
+import { type Compiled, compileNode, complete, referenceTo, runnable } from '../compile-node.ts';
 import { locateError } from '../locate-error.ts';
+import { replaceInputs, type StandIn } from '../materialize/filter-inputs.ts';
 import { findColumn } from '../materialize/keys.ts';
 import { type Inputs, inputsOf, isExternal } from '../plan/inputs.ts';
 import { traitsOf } from '../plan/traits.ts';
@@ -43,15 +43,14 @@ async function columnsOf(
   });
 }
 
-async function mock(session: Session, connection: Connection, given: Given, options: RenderOptions): Promise<Redirect> {
+async function mock(session: Session, connection: Connection, given: Given, options: RenderOptions): Promise<StandIn> {
   const { fixture, inputId, at } = given;
   const input = nodeOf(session, inputId) as RelationNode;
-  const from = tableNameOf(input);
   if (fixture.format === 'sql')
-    return { from, to: bracket(withoutTerminator(fixture.sql, connection.dialect.lexicon)) };
+    return { input, to: bracket(withoutTerminator(fixture.sql, connection.dialect.lexicon)) };
   const columns = await columnsOf(session, connection, input, given, options);
   mentionedColumns(fixture.rows, columns, labelOf(input), at);
-  return { from, to: bracket(fixtureSql(connection.dialect, fixture.rows, columns)) };
+  return { input, to: bracket(fixtureSql(connection.dialect, fixture.rows, columns)) };
 }
 
 async function expectedRows(
@@ -157,9 +156,9 @@ export async function runUnitTest(session: Session, connection: Connection, test
       };
     }
 
-    const mocks: Redirect[] = [];
+    const mocks: StandIn[] = [];
     for (const given of test.given) mocks.push(await mock(session, connection, given, options));
-    const sql = redirect(query, connection.dialect, mocks);
+    const sql = replaceInputs(query, connection.dialect, mocks);
     const actual = await connection.query(sql);
     const verdict = compare(actual, await expectedRows(connection, test, model.name, actual.columns));
     const isRepeatable = !inputs.untracked && !compiled.ranQueries && !(await traitsOf(session, sql, [])).untracked;
