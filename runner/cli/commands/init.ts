@@ -7,7 +7,7 @@ import { listed } from '../../core/text.ts';
 import type { Cli } from '../context.ts';
 import { withExamples } from '../flags.ts';
 
-const IGNORED = ['target/', 'dbt_packages/', '.etl/', '*.duckdb', '*.duckdb.wal', ''].join('\n');
+const IGNORED = ['target/', 'dbt_packages/', '.etl/', 'blobs/', '*.duckdb', '*.duckdb.wal', ''].join('\n');
 
 /** For each template, its folder and the entries of it that make a project. */
 const TEMPLATES = {
