@@ -17,6 +17,8 @@ export interface IngestContext {
   readonly streams: StreamConnections;
   readonly emit: Listener;
   readonly signal?: AbortSignal | undefined;
+  /** Runs `work` on `connection`, and after a deadlock or a lost connection again on another. */
+  readonly withRetries?: <T>(work: (connection: Connection, isRetry: boolean) => Promise<T>) => Promise<T>;
 }
 
 export interface LoadCounts {

@@ -1,3 +1,4 @@
+import { EngineError } from '../adapters/adapter.ts';
 import { EtlError } from '../core/errors.ts';
 import { counted, listed } from '../core/text.ts';
 import type { SourceNode } from '../project/manifest.ts';
@@ -16,7 +17,7 @@ function liveFeeds({ spec, context: { target } }: RawSource): FeedKind[] {
   ];
 }
 
-export function outcomeOf({ tally }: RawSource, errors: readonly EtlError[] = []): IngestOutcome {
+function outcomeOf({ tally }: RawSource, errors: readonly EtlError[] = []): IngestOutcome {
   const { rows, rejects, removed, files, hasChanged, loads } = tally;
   const parts = [
     rows + files > 0 && `${counted(rows, 'row')}${files > 0 ? ` from ${counted(files, 'file')}` : ''}`,
@@ -31,10 +32,22 @@ export function outcomeOf({ tally }: RawSource, errors: readonly EtlError[] = []
 
 /** Brings a raw table up to date with its files and feeds. */
 export async function ingestSource(node: SourceNode, context: IngestContext): Promise<IngestOutcome> {
-  return ingest(await RawSource.open(node, context), context);
+  const { store, withRetries = (work) => work(context.connection, false) } = context;
+  let tally: RawSource['tally'] | undefined;
+  // Another attempt is safe because it starts from the stored checkpoints, as a new run would.
+  return withRetries(async (connection, isRetry) => {
+    const known = store.relation(node.relation)?.version;
+    const stored = isRetry ? (await store.reload(connection, node.relation))?.version : known;
+    const source = await RawSource.open(node, { ...context, connection });
+    tally ??= source.tally;
+    source.tally = tally;
+    // The last commit took effect, though its answer was lost.
+    if (stored !== known) await (await import('./load/commit.ts')).tallyLoad(source, Number(stored));
+    return ingest(source, { ...context, connection });
+  });
 }
 
-export async function ingest(source: RawSource, context: IngestContext): Promise<IngestOutcome> {
+async function ingest(source: RawSource, context: IngestContext): Promise<IngestOutcome> {
   if (!source.isAligned) await (await import('./load/align.ts')).alignSource(source);
   const listing = await listFiles(source);
   const errors = [...listing.errors];
@@ -45,7 +58,8 @@ export async function ingest(source: RawSource, context: IngestContext): Promise
     try {
       await (await import('./load/load-feed.ts')).loadFeed(source, feed, context);
     } catch (error) {
-      if (!(error instanceof EtlError) || context.signal?.aborted) throw error;
+      const isTransient = error instanceof EngineError && error.isTransient;
+      if (!(error instanceof EtlError) || isTransient || context.signal?.aborted) throw error;
       errors.push(error);
     }
   }

@@ -38,7 +38,7 @@ export class RawSource {
   hasTable = true;
   /** By path, the stamp that each file had when it was last read. */
   stamps: ReadonlyMap<string, string> = new Map();
-  readonly tally = { rows: 0, rejects: 0, removed: 0, files: 0, hasChanged: false, loads: [] as number[] };
+  tally = { rows: 0, rejects: 0, removed: 0, files: 0, hasChanged: false, loads: [] as number[] };
 
   private constructor(node: SourceNode, context: StateContext) {
     this.node = node;

@@ -2,7 +2,7 @@ import { listed } from '../../core/text.ts';
 import { declaresColumns } from '../columns/resolve.ts';
 import { groupBy } from '../decode/infer.ts';
 import { lookUp } from '../decode/sql.ts';
-import { alignTable } from '../load/align.ts';
+import { alignTable, startingColumns } from '../load/align.ts';
 import { commitLoad, type RowRange } from '../load/commit.ts';
 import { reportLoad, withNewFields } from '../load/report.ts';
 import { stagedRows } from '../load/staged-rows.ts';
@@ -11,7 +11,7 @@ import type { FileProblem } from '../read/problem.ts';
 import type { ReadFile } from '../read/reader.ts';
 import { Workspace } from '../workspace.ts';
 import { type FileRecord, type FileRecords, newFileId } from './file-record.ts';
-import { foldersOf } from './folders.ts';
+
 import type { Identified } from './identify.ts';
 import { isCorrection } from './rewrite.ts';
 import { stageFiles } from './stage-files.ts';
@@ -88,7 +88,7 @@ export function loadBatch(
   return Workspace.use(source.context.connection, async (workspace) => {
     const { decoded, files, problems } = await stageFiles(workspace, {
       spec: source.spec,
-      columns: source.record?.columns ?? [],
+      ...startingColumns(source),
       addsColumns: isFirst && !declaresColumns(source.node),
       inputs: batch.map((each, part) => ({ ...each.file, part, chunks: each.content.read(), skip: linesTaken(each) })),
       earlierStyles,
@@ -141,12 +141,6 @@ export function loadBatch(
       rows: await stagedRows(source, workspace, decoded, {
         origin: lookUp(paths, 'varchar', 'part'),
         sequence: `${lookUp(bases, 'bigint', 'part')} + position`,
-        folders: () =>
-          lookUp(
-            paths.map((path) => JSON.stringify(foldersOf(path))),
-            'varchar',
-            'part',
-          ),
       }),
       record: { lastSequence, reported: withNewFields(known, decoded) },
       write(loadId) {

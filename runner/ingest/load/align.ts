@@ -5,7 +5,7 @@ import { beside } from '../../core/relation.ts';
 import type { Column } from '../../core/table.ts';
 import { type IngestSpec, readingEntries } from '../../project/schema/ingest.ts';
 import { type ColumnSpec, KAFKA_COLUMNS, RESERVED_NAMES, SYSTEM_COLUMNS } from '../columns/column.ts';
-import { resolveColumns } from '../columns/resolve.ts';
+import { declaresColumns, resolveColumns } from '../columns/resolve.ts';
 import { checkSettings } from '../decode/check-settings.ts';
 import type { RawSource } from '../raw-source.ts';
 import { Workspace } from '../workspace.ts';
@@ -18,6 +18,12 @@ export async function checkSource(source: RawSource, columns = source.record?.co
   if (checked.has(source)) return;
   await checkSettings(await source.context.connection.local(), source.spec, columns, source.node.at);
   checked.add(source);
+}
+
+/** What a load starts from. Until a source has had rows, or after a reload, nothing that was inferred binds it. */
+export function startingColumns({ node, record }: RawSource): { columns: readonly ColumnSpec[]; addsColumns: boolean } {
+  if (record?.isSettled) return { columns: record.columns, addsColumns: false };
+  return { columns: resolveColumns(node, []), addsColumns: !declaresColumns(node) };
 }
 
 function readingDigest(spec: IngestSpec): string {

@@ -3,6 +3,7 @@ import { digest } from '../../core/hash.ts';
 import { listed } from '../../core/text.ts';
 import { logRows, prepareChangeLog, recordLoad } from '../../state/change-log.ts';
 import { LOADS_TABLE, REJECTS_TABLE, SOURCES_TABLE } from '../../state/ingest-tables.ts';
+import type { LoadCounts } from '../context.ts';
 import { lit } from '../decode/sql.ts';
 import type { RawSource, SourceRecord } from '../raw-source.ts';
 
@@ -112,6 +113,26 @@ async function writeRecord(source: RawSource, record: SourceRecord): Promise<voi
   await connection.run(`update ${source.table(SOURCES_TABLE)} set record = ${literal(text)} where id = ${literal(id)}`);
 }
 
+/** Counts a load that was committed unbeknown to this run. */
+export async function tallyLoad(source: RawSource, loadId: number): Promise<void> {
+  const sql = `select row_count, reject_count, removed_count from ${source.table(LOADS_TABLE)} where load_id = ${loadId}`;
+  const [rows = 0, rejects = 0, removed = 0] = ((await source.context.connection.query(sql)).rows[0] ?? []).map(Number);
+  addToTally(source, loadId, { rows, rejects, removed, isReshaped: true });
+}
+
+function addToTally(
+  { tally }: RawSource,
+  loadId: number,
+  load: LoadCounts & { removed: number; isReshaped: boolean },
+): void {
+  const { rows, rejects, removed, isReshaped } = load;
+  tally.rows += rows;
+  tally.rejects += rejects;
+  tally.removed += removed;
+  tally.hasChanged ||= rows + removed > 0 || isReshaped;
+  if (rows + rejects + removed > 0) tally.loads.push(loadId);
+}
+
 /** Commits rows, rejects, removals and checkpoints together, or not at all. */
 export async function commitLoad(source: RawSource, commit: Commit): Promise<void> {
   const { connection, store } = source.context;
@@ -155,10 +176,5 @@ export async function commitLoad(source: RawSource, commit: Commit): Promise<voi
   });
 
   source.record = record;
-  const { tally } = source;
-  tally.rows += rows;
-  tally.rejects += rejects;
-  tally.removed += removed;
-  tally.hasChanged ||= rows + removed > 0 || isReshaped;
-  if (rows + rejects + removed > 0) tally.loads.push(loadId);
+  addToTally(source, loadId, { rows, rejects, removed, isReshaped });
 }

@@ -10,7 +10,7 @@ const READERS: Readonly<Record<FeedKind, () => Promise<ReadFeed>>> = {
   tcp: async () => (await import('../tcp/read-tcp.ts')).readTcp,
 };
 
-async function readCheckpoints(source: RawSource, feed: FeedKind): Promise<StreamCheckpoint[]> {
+export async function readCheckpoints(source: RawSource, feed: FeedKind): Promise<StreamCheckpoint[]> {
   const sql = `select origin, position, detail from ${source.table(STREAMS_TABLE)} where ${source.isMine} and feed = '${feed}'`;
   const { rows } = await source.context.connection.query(sql);
   return rows.map(([origin, position, detail]) => ({

@@ -1,12 +1,12 @@
 import type { ColumnSpec } from '../columns/column.ts';
-import { declaresColumns } from '../columns/resolve.ts';
+
 import { decode, MISSING_MARKERS } from '../decode/decode.ts';
 import type { CsvLayout, Layout, RecordSet } from '../decode/layout.ts';
 import type { FeedKind } from '../feed.ts';
 import { expectationsOf } from '../files/stage-files.ts';
 import type { RawSource } from '../raw-source.ts';
 import { Workspace } from '../workspace.ts';
-import { alignTable, checkSource } from './align.ts';
+import { alignTable, checkSource, startingColumns } from './align.ts';
 import { commitLoad } from './commit.ts';
 import { reportLoad, withNewFields } from './report.ts';
 import { stagedRows } from './staged-rows.ts';
@@ -74,8 +74,8 @@ export async function loadMessages(source: RawSource, { feed, recordsSql, starte
         from (${recordsSql}) where ${when}`;
       return { layout, sql, parts: [0], bytes: 0 };
     });
-    const { columns = [], reported = [], lastSequence = 0, isSettled } = source.record ?? {};
-    const addsColumns = !isSettled && !declaresColumns(source.node);
+    const { reported = [], lastSequence = 0 } = source.record ?? {};
+    const { columns, addsColumns } = startingColumns(source);
     const decoded = await decode(workspace, {
       sets,
       columns,
@@ -88,7 +88,7 @@ export async function loadMessages(source: RawSource, { feed, recordsSql, starte
     const rows = await stagedRows(source, workspace, decoded, {
       origin: 'origin',
       sequence: `${lastSequence} + nth`,
-      isKafka,
+      feed,
       from: (staged) => numbered(staged, isKafka),
     });
     const name = isKafka ? `topic ${source.spec.kafka?.topic}` : `tcp ${source.spec.tcp?.endpoint}`;

@@ -20,6 +20,7 @@ export function reportLoad(
   decoded: Decoded,
   reported: readonly string[],
   nameOf: (part: number) => string,
+  rejectsFate = 'went to',
 ): void {
   const { staged, columns } = decoded;
   const rejecting = staged.flatMap(({ survey }) => [...survey.parts]).filter(([, { rejects }]) => rejects > 0);
@@ -27,7 +28,10 @@ export function reportLoad(
   if (firstReject) {
     const count = rejecting.reduce((sum, [, { rejects }]) => sum + rejects, 0);
     const first = `${nameOf(part)}:${firstReject.position}: ${firstReject.text}`;
-    source.say('warn', `${counted(count, 'record')} went to etl_rejects${count > 1 ? ', the first at' : ':'} ${first}`);
+    source.say(
+      'warn',
+      `${counted(count, 'record')} ${rejectsFate} etl_rejects${count > 1 ? ', the first at' : ':'} ${first}`,
+    );
   }
 
   for (const [index, alike] of groupBy(

@@ -1,5 +1,6 @@
 import { type Decoded, stagedSql } from '../decode/decode.ts';
 import { lit } from '../decode/sql.ts';
+import type { FeedKind } from '../feed.ts';
 import type { RawSource } from '../raw-source.ts';
 import type { Workspace } from '../workspace.ts';
 import type { NewRows } from './commit.ts';
@@ -8,10 +9,8 @@ import type { NewRows } from './commit.ts';
 export interface Provenance {
   readonly origin: string;
   readonly sequence: string;
-  /** JSON text, for the context of rejects. */
-  readonly folders?: () => string;
-  /** The staged records have `key` and `broker_timestamp`. */
-  readonly isKafka?: boolean;
+  /** From Kafka, the staged records have `key` and `broker_timestamp`. */
+  readonly feed?: FeedKind | undefined;
   /** The staged records with whatever `sequence` refers to, if they lack it themselves. */
   readonly from?: (staged: string) => string;
 }
@@ -30,7 +29,8 @@ export async function stagedRows(
   provenance: Provenance,
 ): Promise<NewRows> {
   const decoded = await withBlobs(source, workspace, staged);
-  const { origin, sequence, folders, isKafka, from = (sql) => sql } = provenance;
+  const { origin, sequence, feed, from = (sql) => sql } = provenance;
+  const isKafka = feed === 'kafka';
   const parts = decoded.staged.flatMap(({ survey }) => [...survey.parts.values()]);
   const rejects = parts.reduce((sum, { rejects }) => sum + rejects, 0);
   const rows = parts.reduce((sum, { rows }) => sum + rows, 0);
@@ -46,7 +46,7 @@ export async function stagedRows(
     ({ held, plan }) => `select *, ${lit(JSON.stringify(plan.set.layout))} as layout from ${held}`,
   );
   const context = (): string =>
-    `json_object('layout', json(layout), 'is_unread', is_unread ${folders ? `, 'folders', json(${folders()})` : ''}
+    `json_object('layout', json(layout), 'is_unread', is_unread ${feed ? `, 'feed', '${feed}'` : ''}
       ${isKafka ? ", 'key', key, 'broker_timestamp', broker_timestamp" : ''})`;
   return {
     rows,
