@@ -6,6 +6,7 @@ import { recordRun } from '../state/history.ts';
 import { runResultsOf } from './artifacts.ts';
 import { runHooks } from './hooks.ts';
 import { dropDebris, tidyUp } from './housekeeping.ts';
+import { restoreExternalViews } from './materialize/external.ts';
 import type { RunOptions, Workload } from './options.ts';
 import { hasRelation, isEphemeral, nodeOf, type Project } from './project.ts';
 import { errorVerdict, isFailure, skipped } from './results.ts';
@@ -95,6 +96,7 @@ async function execute(session: Session, workload: Workload, results: NodeResult
 
   const runsHooks = session.command !== 'ingest';
   const startFailure = runsHooks ? await runProjectHooks(session, 'on-run-start', manifest.onRunStart) : undefined;
+  if (runsHooks && !startFailure) await restoreExternalViews(session, workload.ids);
   const tests = nodes.filter((node) => node.kind === 'test' || node.kind === 'unit_test');
   if (startFailure) report(startFailure);
   else if (session.command === 'test') await runTestsAlone(session, workload, tests, report);

@@ -54,7 +54,7 @@ export async function withAdapter<T>(
 
 export async function readCatalog({ adapter, manifest, catalog }: Session): Promise<void> {
   const schemas = Object.values(manifest.nodes).flatMap((node) =>
-    'relation' in node && (node.kind !== 'source' || node.ingest) ? [node.relation] : [],
+    'relation' in node && !('isDeferred' in node) && (node.kind !== 'source' || node.ingest) ? [node.relation] : [],
   );
   await adapter.withConnection((connection) => catalog.read(connection, [manifest.target, ...schemas]));
 }

@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
 import { type CommandContext, type LoadOptions, openProject, type Project } from '../build/project.ts';
+import { UsageError } from '../core/errors.ts';
+import { counted } from '../core/text.ts';
 import type { SelectOptions } from '../graph/select.ts';
 import { findProjectDir, parseVars } from '../project/load-project.ts';
 import type { ProjectFlags, SelectionFlags } from './flags.ts';
@@ -42,25 +44,51 @@ export function contextOf(
     empty,
     lockTimeoutSeconds: lockTimeout,
     signal: cli.io.signal,
-    emit: (event) => cli.reporter.listen(event),
+    emit(event) {
+      if (flags.warnError && event.kind === 'message' && event.level === 'warn') cli.fail();
+      cli.reporter.listen(event);
+    },
   };
 }
 
-export function projectFor(cli: Cli, command: string, flags: ProjectFlags): Promise<Project> {
-  return openProject(loadOptionsOf(cli, flags), contextOf(cli, command, flags));
+export async function projectFor(cli: Cli, command: string, flags: ProjectFlags): Promise<Project> {
+  const project = await openProject(loadOptionsOf(cli, flags), contextOf(cli, command, flags));
+  const { length } = project.manifest.warnings;
+  if (flags.warnError && length > 0)
+    throw new UsageError(`the project has ${counted(length, 'warning')}, and --warn-error is on`);
+  return project;
+}
+
+/** The project as `--defer` has it for this selection. Without that flag it is the same project. */
+export async function deferring(
+  { io }: Cli,
+  project: Project,
+  selected: ReadonlySet<string>,
+  flags: SelectionFlags,
+): Promise<Project> {
+  if (!flags.defer) return project;
+  const folder = flags.deferState ?? flags.state;
+  if (folder === undefined)
+    throw new UsageError("--defer needs --state, the folder with the other target's manifest.json");
+  const [{ defer }, { readArtifact }] = await Promise.all([
+    import('../build/defer.ts'),
+    import('../graph/earlier-run.ts'),
+  ]);
+  return defer(project, selected, readArtifact(resolve(io.cwd, folder), 'manifest.json', 'nodes'), !!flags.favorState);
 }
 
 export async function selectOptionsOf({ io }: Cli, flags: SelectionFlags): Promise<SelectOptions> {
-  const { exclude, selector, resourceType, indirectSelection } = flags;
+  const { exclude, selector, indirectSelection } = flags;
   const state =
     flags.state === undefined
       ? undefined
       : (await import('../graph/earlier-run.ts')).loadState(resolve(io.cwd, flags.state));
   return {
-    select: flags.select ?? flags.models,
+    select: flags.select ?? flags.models ?? flags.model,
     exclude,
     selector,
-    resourceTypes: resourceType,
+    resourceTypes: flags.resourceType ?? flags.resourceTypes,
+    excludeResourceTypes: flags.excludeResourceType ?? flags.excludeResourceTypes,
     indirect: indirectSelection,
     state,
   };

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { withDbtFlags } from './dbt-flags.ts';
 
 /** The flags of every command that loads a project. */
 export interface ProjectFlags {
@@ -13,6 +14,7 @@ export interface ProjectFlags {
   readonly logFormat: 'text' | 'json';
   readonly quiet?: boolean;
   readonly verbose?: boolean;
+  readonly warnError?: boolean;
 }
 
 export interface SelectionFlags {
@@ -20,9 +22,16 @@ export interface SelectionFlags {
   readonly models?: string[];
   readonly exclude?: string[];
   readonly selector?: string;
+  readonly model?: string[];
   readonly resourceType?: string[];
+  readonly resourceTypes?: string[];
+  readonly excludeResourceType?: string[];
+  readonly excludeResourceTypes?: string[];
   readonly indirectSelection?: 'eager' | 'cautious' | 'buildable' | 'empty';
   readonly state?: string;
+  readonly defer?: boolean;
+  readonly deferState?: string;
+  readonly favorState?: boolean;
 }
 
 export function wholeNumber(least: number): (text: string) => number {
@@ -34,7 +43,7 @@ export function wholeNumber(least: number): (text: string) => number {
 }
 
 export function withProjectFlags(command: Command): Command {
-  return command
+  return withDbtFlags(command)
     .optionsGroup('Project:')
     .option('-t, --target <name>', 'the target in profiles.yml')
     .option('--vars <yaml>', "set vars, as in '{as_of: latest}'")
@@ -50,6 +59,7 @@ export function withProjectFlags(command: Command): Command {
     )
     .option('-q, --quiet', 'show only results, warnings and errors')
     .option('-v, --verbose', 'also show passing tests, unchanged nodes and debug messages')
+    .option('--warn-error', 'treat warnings as failures')
     .optionsGroup('Options:');
 }
 
@@ -58,9 +68,13 @@ export function withSelectionFlags(command: Command): Command {
     .optionsGroup('Selection:')
     .option('-s, --select <selector...>', 'names, folders, tag:, source:, path:, with + and @ for relatives')
     .addOption(new Option('-m, --models <selector...>').hideHelp())
+    .addOption(new Option('--model <selector...>').hideHelp())
     .option('--exclude <selector...>', 'leave these out')
     .option('--selector <name>', 'a selector from selectors.yml')
     .option('--resource-type <type...>', 'only nodes of these types')
+    .option('--exclude-resource-type <type...>', 'no nodes of these types')
+    .addOption(new Option('--resource-types <type...>').hideHelp())
+    .addOption(new Option('--exclude-resource-types <type...>').hideHelp())
     .addOption(
       new Option('--indirect-selection <mode>', 'which tests come along with a model').choices([
         'eager',
@@ -70,6 +84,10 @@ export function withSelectionFlags(command: Command): Command {
       ]),
     )
     .option('--state <folder>', "an earlier run's target folder, for state: and result:")
+    .option('--defer', 'read unselected models that this target lacks from where --state has them')
+    .addOption(new Option('--no-defer').hideHelp())
+    .option('--favor-state', 'with --defer, do so even where this target has them')
+    .option('--defer-state <folder>', 'defer to this folder in place of --state')
     .optionsGroup('Options:');
 }
 

@@ -5,6 +5,7 @@ import { EtlError } from '../core/errors.ts';
 import { packageRoot } from '../core/package-root.ts';
 import { COMMANDS } from './commands/index.ts';
 import type { Cli } from './context.ts';
+import { applyDbtSettings } from './dbt-flags.ts';
 import { type ProjectFlags, withExamples } from './flags.ts';
 import type { Io } from './io.ts';
 import { createReporter, type Reporter } from './output/reporter.ts';
@@ -44,6 +45,7 @@ export async function runCli(args: readonly string[], io: Io): Promise<number> {
     .exitOverride()
     .configureOutput({ writeOut: (text) => void io.stdout.write(text), writeErr: (text) => void io.stderr.write(text) })
     .hook('preAction', (_, command) => {
+      applyDbtSettings(command, io.env);
       reporter = createReporter(io, command.opts<ProjectFlags>());
     });
   for (const register of COMMANDS) register(program, cli);

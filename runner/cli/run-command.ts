@@ -1,10 +1,13 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import { writeCompiled, writeOutput, writeRunResults } from '../build/artifacts.ts';
+import { parseEventTime, type Window } from '../build/materialize/batch-windows.ts';
 import { hasRelation, nodeOf, type Project } from '../build/project.ts';
 import { didWork, type RunReport, run } from '../build/run.ts';
 import { type Selection, selectWork } from '../build/selection.ts';
+import { UsageError } from '../core/errors.ts';
+import type { JsonObject } from '../core/json.ts';
 import { writeManifestJson } from '../project/artifacts/manifest-json.ts';
-import { type Cli, projectFor, selectOptionsOf } from './context.ts';
+import { type Cli, deferring, projectFor, selectOptionsOf } from './context.ts';
 import type { ProjectFlags, SelectionFlags } from './flags.ts';
 import { countsOf, summaryOf } from './output/summary.ts';
 
@@ -13,9 +16,53 @@ export interface RunFlags extends ProjectFlags, SelectionFlags {
   readonly empty?: boolean;
   readonly only?: boolean;
   readonly failFast?: boolean;
-  readonly warnError?: boolean;
+  readonly eventTimeStart?: string;
+  readonly eventTimeEnd?: string;
   readonly storeFailures?: boolean;
   readonly junit?: string;
+}
+
+/** The flags that run_results.json records, under dbt's names, so that the command can be retried. */
+const RECORDED = [
+  'select',
+  'exclude',
+  'selector',
+  'target',
+  'profile',
+  'vars',
+  'empty',
+  'only',
+  'fullRefresh',
+  'failFast',
+  'warnError',
+  'storeFailures',
+  'state',
+  'defer',
+  'deferState',
+  'favorState',
+  'eventTimeStart',
+  'eventTimeEnd',
+] as const;
+
+const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+function argsFromFlags(flags: RunFlags): JsonObject {
+  return Object.fromEntries(RECORDED.map((name) => [snakeCase(name), flags[name]]));
+}
+
+export function flagsFromArgs(args: JsonObject): Partial<RunFlags> {
+  const flags = Object.fromEntries(RECORDED.map((name) => [name, args[snakeCase(name)] ?? undefined]));
+  // dbt records the vars that it parsed, and we the text that was typed.
+  return { ...flags, vars: typeof flags.vars === 'object' ? JSON.stringify(flags.vars) : (flags.vars as string) };
+}
+
+function eventTimeOf({ eventTimeStart, eventTimeEnd }: RunFlags): Window | undefined {
+  if (eventTimeStart === undefined && eventTimeEnd === undefined) return undefined;
+  const [start, end] = [parseEventTime(eventTimeStart ?? ''), parseEventTime(eventTimeEnd ?? '')];
+  if (start && end && start < end) return { start, end };
+  throw new UsageError(
+    'give both --event-time-start and a later --event-time-end, as in 2024-01-31 or "2024-01-31 06:00"',
+  );
 }
 
 /** A path as short as it can be written from here. */
@@ -57,24 +104,12 @@ export async function runAndReport(
   selection: Selection,
   flags: RunFlags,
 ): Promise<RunReport> {
-  const report = await run(project, selection, flags);
+  const eventTime = eventTimeOf(flags);
+  const report = await run(await deferring(cli, project, selection.ids, flags), selection, { ...flags, eventTime });
   const { results, seconds, compiledSql, hasFailed } = report;
-  const { select, exclude, selector, target, fullRefresh, empty, only, failFast, warnError, storeFailures, vars } =
-    flags;
   writeManifestJson(project.manifest, project.invocation, compiledSql);
-  writeRunResults(project, results, seconds, {
-    select,
-    exclude,
-    selector,
-    target,
-    vars,
-    empty,
-    only,
-    full_refresh: fullRefresh,
-    fail_fast: failFast,
-    warn_error: warnError,
-    store_failures: storeFailures,
-  });
+  const needed = flags.fullRefresh ? [...selection.ids].filter((id) => !selection.asked.has(id)) : undefined;
+  writeRunResults(project, results, seconds, { ...argsFromFlags(flags), needed });
   writeCompiled(
     project,
     results
@@ -103,5 +138,10 @@ export async function runAndReport(
 
 export async function runCommand(cli: Cli, command: string, flags: RunFlags): Promise<void> {
   const project = await projectFor(cli, command, flags);
-  await runAndReport(cli, project, selectWork(project, await selectOptionsOf(cli, flags), flags.only ?? false), flags);
+  await runAndReport(
+    cli,
+    project,
+    selectWork(project, await selectOptionsOf(cli, flags), !!(flags.only || flags.defer)),
+    flags,
+  );
 }

@@ -7,6 +7,7 @@ import type { ModelNode } from '../../project/manifest.ts';
 import { bracket } from '../../sql/fragments.ts';
 import { runnable } from '../compile-node.ts';
 import { locating } from '../locate-error.ts';
+import { isExternal } from '../plan/inputs.ts';
 import type { Session } from '../session.ts';
 import { templateWarehouse } from '../template-warehouse.ts';
 import { requireConstraints } from './contract.ts';
@@ -90,8 +91,15 @@ export async function stageTableFunction(job: Job<ModelNode>): Promise<Change> {
 }
 
 /** The files outlive a warehouse that is in memory, so an unselected model's view can be made again from them. */
-export async function restoreExternalViews(session: Session, models: readonly ModelNode[]): Promise<void> {
-  const { catalog, adapter } = session;
+export async function restoreExternalViews(session: Session, selected: ReadonlySet<string>): Promise<void> {
+  const { catalog, adapter, manifest } = session;
+  const missing = Object.values(manifest.nodes)
+    .filter((node) => node.kind === 'model')
+    .filter((node) => node.config.materialized === 'external' && !isExternal(node))
+    .filter(({ id, relation }) => !selected.has(id) && !catalog.kindOf(relation));
+  if (missing.length === 0 || !adapter.capabilities.files) return;
+  const needed = session.graph.ancestors(selected);
+  const models = missing.filter(({ id }) => needed.has(id));
   await adapter.withConnection(async (connection) => {
     for (const node of models) {
       const file = await fileOf(session, connection, node);

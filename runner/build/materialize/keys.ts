@@ -84,7 +84,7 @@ export async function requireUniqueIndexes(job: Job, rowsSql: string): Promise<v
 }
 
 export function keyOf({ node }: Job): readonly string[] {
-  return node.kind === 'model' ? node.config.uniqueKey : [];
+  return node.kind === 'seed' ? [] : node.config.uniqueKey;
 }
 
 export function layoutDigest(node: BuiltNode): string {

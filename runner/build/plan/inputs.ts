@@ -54,15 +54,16 @@ export function relationVersions(session: Session, relations: readonly RelationN
   return { versions, shapes: digest(Object.entries(shapes).sort()), untracked };
 }
 
+/** Something else keeps it up to date: a source that etl does not load, or under `--defer` another target's node. */
 export function isExternal(node: RelationNode): boolean {
-  return node.kind === 'source' && !node.ingest;
+  return (node.kind === 'source' && !node.ingest) || 'isDeferred' in node;
 }
 
 export function inputsOf(session: Session, nodes: readonly RelationNode[], overlay?: Overlay): Inputs {
   const relations = nodes.filter((node) => !isExternal(node)).map(({ relation }) => relation);
   const inputs = relationVersions(session, relations, overlay);
   const external = nodes.find(isExternal);
-  return external ? { ...inputs, untracked: `it reads source ${labelOf(external)}, which etl does not load` } : inputs;
+  return external ? { ...inputs, untracked: `it reads ${labelOf(external)}, which is loaded elsewhere` } : inputs;
 }
 
 export function changedKeys(before: InputVersions, now: InputVersions): string[] {

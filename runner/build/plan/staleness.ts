@@ -8,6 +8,7 @@ import { hasRelation, isEphemeral, nodeOf } from '../project.ts';
 import type { Session } from '../session.ts';
 import { templateWarehouse } from '../template-warehouse.ts';
 import { assess } from './assess.ts';
+import { isExternal } from './inputs.ts';
 
 /** For rendering a node that is not going to run: its template may look, but what it would write is passed over. */
 export function lookingOnly(session: Session, connection: Connection): TemplateWarehouse {
@@ -26,8 +27,11 @@ export function lookingOnly(session: Session, connection: Connection): TemplateW
 /** Whether a node, or anything that it is built from, is missing or known to be behind its code or its inputs. */
 export async function isStale(session: Session, connection: Connection, start: RelationNode): Promise<boolean> {
   const warehouse = lookingOnly(session, connection);
-  for (const id of new Set([start.id, ...session.graph.ancestors([start.id])])) {
+  const ids = new Set([start.id]);
+  for (const id of ids) {
     const node = nodeOf(session, id);
+    if (hasRelation(node) && isExternal(node)) continue;
+    for (const parent of node.dependsOn) ids.add(parent);
     if (!hasRelation(node) || isEphemeral(node)) continue;
     if (node.kind === 'source') {
       if (node.ingest && !session.catalog.kindOf(node.relation)) return true;

@@ -1,11 +1,10 @@
 import type { Connection } from '../../adapters/adapter.ts';
-import { bracket } from '../../sql/fragments.ts';
-import { redirect } from '../../sql/rewrite.ts';
 import type { RelationState } from '../../state/records.ts';
-import { referenceTo, runnable } from '../compile-node.ts';
+import { runnable } from '../compile-node.ts';
 import { runHooks } from '../hooks.ts';
 import { locating } from '../locate-error.ts';
 import { haveSameColumns } from '../materialize/compare-content.ts';
+import { filterInputs } from '../materialize/filter-inputs.ts';
 import type { Change, Job } from '../materialize/job.ts';
 import { layoutDigest } from '../materialize/keys.ts';
 import { materialize } from '../materialize/materialize.ts';
@@ -31,15 +30,6 @@ export interface Draft {
   readonly change: Change | undefined;
 }
 
-function withoutRows(session: Session, { compiled }: Assessment, sql: string): string {
-  const redirects = (compiled?.reads ?? []).flatMap((input) =>
-    input.kind === 'source' && input.externalSql
-      ? []
-      : [{ from: input.relation, to: bracket(`select * from ${referenceTo(session, input)} where false`) }],
-  );
-  return redirect(sql, session.adapter.dialect, redirects);
-}
-
 async function runJob(
   session: Session,
   connection: Connection,
@@ -58,7 +48,8 @@ async function runJob(
     existing: session.catalog.kindOf(node.relation),
     tracking: trackingOf(session, node, workload),
     eventTime: workload.eventTime,
-    finish: (sql) => (session.empty ? withoutRows(session, assessment, sql) : sql),
+    finish: (sql) =>
+      session.empty ? filterInputs(session, sql, assessment.compiled?.reads ?? [], () => 'false') : sql,
   };
   return locating(assessment.compiled, node.at, async () => {
     if (node.kind === 'model' && node.config.sqlHeader?.trim()) await connection.run(node.config.sqlHeader);

@@ -10,7 +10,8 @@ const OPTIONS = {
   storeFailures: ['--store-failures', "keep each test's failing rows in a table"],
   junit: ['--junit <file>', 'also write the results as JUnit XML'],
   failFast: ['-x, --fail-fast', 'start nothing more after a failure'],
-  warnError: ['--warn-error', 'treat warnings as failures'],
+  eventTimeStart: ['--event-time-start <time>', 'rebuild the batches of microbatch models from this time, in UTC'],
+  eventTimeEnd: ['--event-time-end <time>', 'up to, but without, this time'],
 } as const;
 
 interface Step {
@@ -22,7 +23,7 @@ interface Step {
 const STEPS: Readonly<Record<string, Step>> = {
   build: {
     description: 'load sources and seeds, then build, test and publish the models that are out of date',
-    options: ['fullRefresh', 'only', 'empty', 'storeFailures', 'junit'],
+    options: ['fullRefresh', 'only', 'empty', 'storeFailures', 'junit', 'eventTimeStart', 'eventTimeEnd'],
     examples: {
       'etl build --select marts': 'the marts, and whatever they need',
       'etl build --select orders+ --only': 'one model and all that is built on it, from the inputs as they stand',
@@ -31,7 +32,7 @@ const STEPS: Readonly<Record<string, Step>> = {
   },
   run: {
     description: 'build exactly the selected models, without testing them',
-    options: ['fullRefresh', 'empty'],
+    options: ['fullRefresh', 'empty', 'eventTimeStart', 'eventTimeEnd'],
     examples: {
       'etl run --select orders': 'one model',
       'etl run --select tag:daily --exclude orders': 'the models with a tag, but for one',
@@ -44,7 +45,7 @@ const STEPS: Readonly<Record<string, Step>> = {
   },
   snapshot: {
     description: 'record what changed in the selected snapshots',
-    options: [],
+    options: ['empty'],
     examples: { 'etl snapshot': 'take every snapshot' },
   },
   test: {
@@ -62,8 +63,9 @@ const STEPS: Readonly<Record<string, Step>> = {
 export function registerBuild(program: Command, cli: Cli): void {
   for (const [name, { description, options, examples }] of Object.entries(STEPS)) {
     const command = withSelectionFlags(program.command(name).description(description));
-    for (const option of [...options, 'failFast', 'warnError'] as const)
+    for (const option of [...options, 'failFast'] as const)
       command.addOption(new Option(OPTIONS[option][0], OPTIONS[option][1]));
+    command.addOption(new Option('--no-fail-fast').hideHelp());
     withExamples(withProjectFlags(command), examples).action((flags: RunFlags) => runCommand(cli, name, flags));
   }
 }

@@ -3,10 +3,11 @@ import type { Command } from 'commander';
 import { writeCompiled } from '../../build/artifacts.ts';
 import { nodeOf } from '../../build/project.ts';
 import { select } from '../../build/selection.ts';
+import { withSession } from '../../build/session.ts';
 import { redact } from '../../core/secrets.ts';
 import { counted } from '../../core/text.ts';
 import { writeManifestJson } from '../../project/artifacts/manifest-json.ts';
-import { type Cli, projectFor, selectOptionsOf } from '../context.ts';
+import { type Cli, deferring, projectFor, selectOptionsOf } from '../context.ts';
 import {
   type ProjectFlags,
   type SelectionFlags,
@@ -16,10 +17,18 @@ import {
 } from '../flags.ts';
 import { nearby } from '../run-command.ts';
 
-async function compileCommand(cli: Cli, flags: ProjectFlags & SelectionFlags): Promise<void> {
+async function compileCommand(cli: Cli, flags: ProjectFlags & SelectionFlags & { inline?: string }): Promise<void> {
   const { compile } = await import('../../build/compile.ts');
   const project = await projectFor(cli, 'compile', flags);
-  const compiled = await compile(project, select(project, await selectOptionsOf(cli, flags)).selected);
+  const { inline } = flags;
+  if (inline !== undefined) {
+    const { compileInline } = await import('../../build/preview.ts');
+    const deferred = await deferring(cli, project, new Set(), flags);
+    const sql = await withSession(deferred, 'read', (session) => compileInline(session, inline));
+    return cli.reporter.result(sql.trim(), { command: 'compile', sql: { inline: sql } });
+  }
+  const { selected } = select(project, await selectOptionsOf(cli, flags));
+  const compiled = await compile(await deferring(cli, project, selected, flags), selected);
   writeCompiled(project, compiled);
   writeManifestJson(project.manifest, project.invocation, compiled);
   const folder = nearby(cli, join(project.manifest.targetPath, 'compiled'));
@@ -41,6 +50,7 @@ export function registerCompile(program: Command, cli: Cli): void {
     program.command('compile').description('write the SQL of the selected nodes to target/compiled'),
   );
   command.option('-f, --full-refresh', 'compile incremental models as for their first build');
+  command.option('--inline <sql>', 'print what this template compiles to, in place of a selection');
   withExamples(withProjectFlags(command), {
     'etl compile': 'check every template, and write its SQL',
     'etl compile --select orders': "also print one model's SQL",

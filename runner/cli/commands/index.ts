@@ -1,26 +1,36 @@
 import type { Command } from 'commander';
 import type { Cli } from '../context.ts';
 import { registerBuild } from './build.ts';
+import { registerClean } from './clean.ts';
 import { registerCompile } from './compile.ts';
 import { registerDebug } from './debug.ts';
 import { registerDiff } from './diff.ts';
 import { registerIngest } from './ingest.ts';
 import { registerInit } from './init.ts';
 import { registerLs } from './ls.ts';
+import { registerParse } from './parse.ts';
 import { registerPlan } from './plan.ts';
 import { registerQuery } from './query.ts';
+import { registerRetry } from './retry.ts';
+import { registerRunOperation } from './run-operation.ts';
+import { registerShow } from './show.ts';
 import { registerVerify } from './verify.ts';
 
 /** In the order of `--help`. Each only declares its flags; what it does loads when it runs. */
 export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   registerBuild,
+  registerRetry,
   registerIngest,
   registerPlan,
   registerVerify,
   registerDiff,
   registerQuery,
+  registerShow,
   registerCompile,
+  registerParse,
   registerLs,
+  registerRunOperation,
+  registerClean,
   registerInit,
   registerDebug,
 ];

@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { locating } from '../../build/locate-error.ts';
+import { withSession } from '../../build/session.ts';
+import { templateWarehouse } from '../../build/template-warehouse.ts';
+import { messageOf, UsageError } from '../../core/errors.ts';
+import type { JsonObject } from '../../core/json.ts';
+import { parseVars } from '../../project/load-project.ts';
+import { type Cli, projectFor } from '../context.ts';
+import { type ProjectFlags, withExamples, withProjectFlags } from '../flags.ts';
+
+function parseArguments(text: string): JsonObject {
+  try {
+    return parseVars(text);
+  } catch (error) {
+    throw new UsageError(messageOf(error).replaceAll('--vars', '--args'));
+  }
+}
+
+async function runOperation(cli: Cli, macro: string, flags: ProjectFlags & { args?: string }): Promise<void> {
+  const args = flags.args ? parseArguments(flags.args) : {};
+  const project = await projectFor(cli, 'run-operation', flags);
+  await withSession(project, 'write', (session) =>
+    session.adapter.withConnection((connection) =>
+      locating(undefined, { path: macro, line: 1 }, () =>
+        project.renderer.runMacro(macro, args, { warehouse: templateWarehouse(session, connection) }),
+      ),
+    ),
+  );
+}
+
+export function registerRunOperation(program: Command, cli: Cli): void {
+  const command = program
+    .command('run-operation')
+    .description('call a macro, which may run statements on the warehouse')
+    .argument('<macro>')
+    .option('--args <yaml>', "the macro's arguments");
+  withExamples(withProjectFlags(command), {
+    "etl run-operation drop_old_tables --args '{days: 30}'": 'call a macro with one argument',
+  }).action((macro, flags) => runOperation(cli, macro, flags));
+}
