@@ -1,10 +1,19 @@
 import type { Connection } from '../adapters/adapter.ts';
 import type { IngestContext } from '../ingest/context.ts';
+import { withRetries } from './schedule/retry.ts';
 import type { Session } from './session.ts';
 
-export function ingestContext(
-  { store, manifest, emit, signal, streams }: Session,
-  connection: Connection,
-): IngestContext {
-  return { connection, store, target: manifest.target, root: manifest.root, emit, signal, streams };
+export function ingestContext(session: Session, connection: Connection): IngestContext {
+  const { store, manifest, emit, signal, streams } = session;
+  const { target, root } = manifest;
+  return {
+    connection,
+    store,
+    target,
+    root,
+    emit,
+    signal,
+    streams,
+    withRetries: (work) => withRetries(session, connection, work),
+  };
 }
