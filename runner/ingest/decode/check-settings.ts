@@ -10,7 +10,7 @@ export async function checkSettings(
   local: Connection,
   options: ReadingOptions,
   columns: readonly ColumnSpec[],
-  at: Location,
+  at: Location | undefined,
 ): Promise<void> {
   const check = async (sql: string, setting: string): Promise<void> => {
     await local.query(sql).catch((error: unknown) => {

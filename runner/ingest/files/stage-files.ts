@@ -7,7 +7,7 @@ import { judgeFiles } from '../decode/judge.ts';
 import type { RecordSet } from '../decode/layout.ts';
 import type { Expectations } from '../read/csv-dialect.ts';
 import { asFileProblem, type FileProblem } from '../read/problem.ts';
-import { type FileInput, Reader, type ReadFile } from '../read/reader.ts';
+import { type FileInput, Reader, type ReaderOptions, type ReadFile } from '../read/reader.ts';
 import type { Workspace } from '../workspace.ts';
 import { folderFields, foldersOf, withFolderColumns } from './folders.ts';
 
@@ -19,7 +19,7 @@ export interface StagedFiles {
 }
 
 export interface FileJob {
-  readonly spec: IngestSpec;
+  readonly spec: IngestSpec & ReaderOptions;
   readonly columns: readonly ColumnSpec[];
   readonly addsColumns: boolean;
   /** Each one's part is its index here. */

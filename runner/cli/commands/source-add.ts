@@ -1,0 +1,54 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { counted } from '../../core/text.ts';
+import { type Cli, projectFor } from '../context.ts';
+import { type ProjectFlags, withExamples, withProjectFlags } from '../flags.ts';
+
+type AddFlags = ProjectFlags & { readonly name?: string; readonly set?: string[] };
+
+async function add(cli: Cli, given: string, flags: AddFlags): Promise<void> {
+  const { manifest } = await projectFor(cli, 'source add', flags);
+  const { addSource } = await import('../../ingest/inspect/add-source.ts');
+  const { cwd, signal, env } = cli.io;
+  const addition = { path: resolve(cwd, given), name: flags.name, settings: flags.set ?? [], signal };
+  const { model, written, inspection } = await addSource(manifest, addition);
+  const { columns, rows, rejects, guesses, sentinels } = inspection;
+  const width = Math.max(...columns.map(({ name }) => name.length));
+  const place = flags.projectDir
+    ? ` --project-dir ${/\s/.test(flags.projectDir) ? `"${flags.projectDir}"` : flags.projectDir}`
+    : '';
+  const lines = [
+    `Read ${counted(rows, 'row')}${rejects > 0 ? ` and ${counted(rejects, 'bad record')}` : ''}${guesses.length > 0 ? `, with ${guesses.join(', ')}` : ''}:`,
+    ...columns.map(({ name, type }) => `  ${name.padEnd(width)}  ${type}`),
+    '',
+    `Wrote ${written.join(' and ')}.`,
+    ...(sentinels.length > 0
+      ? [
+          `If ${sentinels.join(' or ')} stands for a missing value, first take the # off \`null_values\` in ${written[0]}.`,
+        ]
+      : []),
+    'To load it:',
+    `  ${env.npm_command === 'exec' ? 'npx etl' : 'etl'} build --select ${model}${place}`,
+  ];
+  const declared = columns.map(({ name, type }) => ({ name, data_type: type }));
+  cli.reporter.result(lines.join('\n'), { command: 'source add', written: [...written], model, columns: declared });
+}
+
+/** Adds `add` to the command `etl source`. */
+export function registerSourceAdd(source: Command, cli: Cli): void {
+  const command = source
+    .command('add')
+    .description('inspect a file, and write a source and a staging model for it')
+    .argument('<file>', 'a CSV, JSON, Parquet or .xlsx file; or a folder, or a glob in quotes')
+    .option('--name <table>', "the table's name, or source.table (default: files.<the file's name>)")
+    .option(
+      '--set <name=value>',
+      'a setting for the `ingest` block; it may be repeated',
+      (value, all: string[] = []) => [...all, value],
+    );
+  withExamples(withProjectFlags(command), {
+    'etl source add data/export.csv': 'writes sources/export.yml and models/staging/stg_export.sql',
+    'etl source add data/logger --name lab.readings': 'all the files in a folder, and those that come later',
+    'etl source add march.csv --set date_order=day_first': 'settle what the file itself does not',
+  }).action((file: string, flags: AddFlags) => add(cli, file, flags));
+}
