@@ -9,7 +9,7 @@ export const SOURCES_TABLE: StateTable = {
   layout: { key: ['id'] },
 };
 
-/** `kind` is `files`, `kafka`, `tcp`, `retry`, `columns`, `forget` or `reload`. */
+/** `kind` is `files`, `kafka`, `tcp`, `retry`, `columns`, `forget`, `reload` or `restore`. */
 export const LOADS_TABLE: StateTable = {
   name: 'etl_loads',
   columns: {

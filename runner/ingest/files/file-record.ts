@@ -36,6 +36,11 @@ const COLUMNS = ['id', 'source', 'path', 'stamp', 'record'];
 const IDS_PER_DELETE = 500;
 const FEW_ROWS = 200;
 
+/** The log of a Delta table says what becomes of its files, so their content is never compared. */
+export function isOfDelta({ stamp }: FileRecord): boolean {
+  return stamp.startsWith('delta ');
+}
+
 export function newFileId(): string {
   return randomUUID();
 }

@@ -1,7 +1,7 @@
 import type { RawSource } from '../raw-source.ts';
 import { isDocument } from '../read/format.ts';
 import { asFileProblem, type FileProblem } from '../read/problem.ts';
-import type { FileRecord, FileRecords } from './file-record.ts';
+import { type FileRecord, type FileRecords, isOfDelta } from './file-record.ts';
 import { type Fingerprint, Fingerprinter } from './fingerprint.ts';
 import { foldersOf } from './folders.ts';
 import type { SourceFiles } from './list-files.ts';
@@ -50,8 +50,9 @@ export async function identifyFiles(
   records: FileRecords,
 ): Promise<Identification> {
   const stamps = new Map(listing.files.map(({ path, stamp }) => [path, stamp]));
-  const originals = records.all().filter(({ skipped }) => skipped !== 'copy' && skipped !== 'document');
-  const unclaimed = new Set(records.all().filter(({ path, stamp }) => stamps.get(path) !== stamp));
+  const known = records.all().filter((record) => !isOfDelta(record));
+  const originals = known.filter(({ skipped }) => skipped !== 'copy' && skipped !== 'document');
+  const unclaimed = new Set(known.filter(({ path, stamp }) => stamps.get(path) !== stamp));
   const problems = new Map<string, FileProblem>();
   const fingerprinter = new Fingerprinter(listing.store, source.spec);
   const found = new Map<FileEntry, Identified>();
@@ -125,8 +126,8 @@ export async function identifyFiles(
 
   const files = changed.flatMap((file): Identified[] => {
     const content = contents.get(file);
-    const known = found.get(file);
-    if (known || !content || problems.has(file.path)) return known ? [known] : [];
+    const claimed = found.get(file);
+    if (claimed || !content || problems.has(file.path)) return claimed ? [claimed] : [];
     const key = contentKey(file.path, content.hash);
     const own = records.at(file.path);
     const before = own && unclaimed.has(own) && own.ranges.length > 0 ? own : undefined;

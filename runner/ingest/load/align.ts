@@ -1,7 +1,7 @@
-import type { TableLayout } from '../../adapters/adapter.ts';
+import type { Connection, TableLayout } from '../../adapters/adapter.ts';
 import { EtlError } from '../../core/errors.ts';
 import { digest } from '../../core/hash.ts';
-import { beside } from '../../core/relation.ts';
+import { beside, type RelationName } from '../../core/relation.ts';
 import type { Column } from '../../core/table.ts';
 import { type IngestSpec, readingEntries } from '../../project/schema/ingest.ts';
 import { type ColumnSpec, KAFKA_COLUMNS, RESERVED_NAMES, SYSTEM_COLUMNS } from '../columns/column.ts';
@@ -37,6 +37,26 @@ function layoutOf(columns: readonly ColumnSpec[]): TableLayout {
   return { key: ['_sequence'], indexes: indexed.map((name) => ({ columns: [name], unique: false })) };
 }
 
+function systemColumns(hasKafkaColumns: boolean): { name: string; type: string }[] {
+  return Object.entries({ ...SYSTEM_COLUMNS, ...(hasKafkaColumns ? KAFKA_COLUMNS : {}) }).map(([name, type]) => ({
+    name,
+    type,
+  }));
+}
+
+export function createRawTable(
+  connection: Connection,
+  relation: RelationName,
+  columns: readonly ColumnSpec[],
+  hasKafkaColumns: boolean,
+): Promise<void> {
+  const definitions = [...columns, ...systemColumns(hasKafkaColumns)].map(({ name, type }) => ({
+    name,
+    type: connection.dialect.columnType(type),
+  }));
+  return connection.createTable(relation, definitions, layoutOf(columns));
+}
+
 async function hasRows({ context: { connection }, node }: RawSource): Promise<boolean> {
   return (
     (await connection.query(`select 1 from ${connection.dialect.relation(node.relation)} limit 1`)).rows.length > 0
@@ -65,23 +85,15 @@ export async function alignTable(source: RawSource, wanted: readonly ColumnSpec[
   const startedAt = Date.now();
   const present = source.hasTable ? await connection.columns(relation) : [];
   const names = present.map(({ name }) => name);
-  const system = Object.entries({
-    ...SYSTEM_COLUMNS,
-    ...(source.spec.kafka || names.includes('_kafka_key') ? KAFKA_COLUMNS : {}),
-  });
+  const hasKafkaColumns = source.spec.kafka !== undefined || names.includes('_kafka_key');
   const kept = unchangedColumns(source, wanted, present);
   const record = { columns: wanted, declaration: source.declaration, reading: readingDigest(source.spec) };
-  const isSame = kept.size === wanted.length && present.length === wanted.length + system.length;
+  const isSame =
+    kept.size === wanted.length && present.length === wanted.length + systemColumns(hasKafkaColumns).length;
   if (isSame) return commitLoad(source, { record });
 
-  const create = (name: typeof relation, columns: readonly ColumnSpec[]): Promise<void> => {
-    const all = [...columns.map(({ name, type }) => [name, type] as const), ...system];
-    return connection.createTable(
-      name,
-      all.map(([name, type]) => ({ name, type: connection.dialect.columnType(type) })),
-      layoutOf(columns),
-    );
-  };
+  const create = (name: RelationName, columns: readonly ColumnSpec[]): Promise<void> =>
+    createRawTable(connection, name, columns, hasKafkaColumns);
   const isFilled = source.hasTable && (await hasRows(source));
   // Until a table has had rows, nothing can have been built from them, and its shape needs no load of its own.
   const isUnused = !isFilled && (store.relation(relation)?.version ?? 0) === 0;

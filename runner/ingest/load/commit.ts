@@ -24,7 +24,7 @@ export interface NewRows {
   rejectsSql(): string;
 }
 
-export type LoadKind = 'files' | 'kafka' | 'tcp' | 'retry' | 'columns' | 'forget' | 'reload';
+export type LoadKind = 'files' | 'kafka' | 'tcp' | 'retry' | 'columns' | 'forget' | 'reload' | 'restore';
 
 export interface Commit {
   /** Absent when only state changes. */

@@ -2,7 +2,7 @@ import { EtlError, UsageError } from '../../core/errors.ts';
 import { counted, listed } from '../../core/text.ts';
 import { REJECTS_TABLE } from '../../state/ingest-tables.ts';
 import type { IngestContext } from '../context.ts';
-import type { FileRecord, FileRecords } from '../files/file-record.ts';
+import { type FileRecord, type FileRecords, isOfDelta } from '../files/file-record.ts';
 import { identifyFiles } from '../files/identify.ts';
 import { listFiles } from '../files/list-files.ts';
 import { inRanges, type RowRange } from '../load/commit.ts';
@@ -46,7 +46,7 @@ async function intactFiles(source: RawSource, records: FileRecords): Promise<(re
   const found = new Set(
     files.flatMap((file) => (file.kind === 'same' || file.kind === 'grown' ? [file.before.id] : [])),
   );
-  return ({ id, path, stamp }) => found.has(id) || stamps.get(path) === stamp;
+  return (record) => isOfDelta(record) || found.has(record.id) || stamps.get(record.path) === record.stamp;
 }
 
 /** Whether the broker still has the offsets that were read. */

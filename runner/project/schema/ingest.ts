@@ -65,6 +65,8 @@ const blobSchema = v.strictObject({
 
 export const ingestSchema = v.strictObject({
   files: v.optional(listOf(text)),
+  /** The folder or URL of a Delta table. */
+  delta: v.optional(text),
   kafka: v.optional(kafkaFeedSchema),
   tcp: v.optional(tcpFeedSchema),
   format: v.optional(v.picklist(FILE_FORMATS)),
