@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { installProgram, prepareOnce } from './install.ts';
+import { downloadJars } from './maven.ts';
 import { run, startDaemon } from './processes.ts';
 import type { Service } from './service.ts';
 
@@ -16,20 +17,6 @@ export interface BrokerPorts {
   readonly sasl: number;
   /** TLS with a client certificate. */
   readonly tls: number;
-}
-
-function downloadJars(folder: string): void {
-  installProgram('mvn', 'maven');
-  const dependencies = JARS.map((jar) => {
-    const [group, artifact, version] = jar.split(':');
-    return `<dependency><groupId>${group}</groupId><artifactId>${artifact}</artifactId><version>${version}</version></dependency>`;
-  });
-  const identity = '<groupId>etl</groupId><artifactId>kafka</artifactId><version>1</version>';
-  writeFileSync(
-    join(folder, 'pom.xml'),
-    `<project><modelVersion>4.0.0</modelVersion>${identity}<dependencies>${dependencies.join('')}</dependencies></project>`,
-  );
-  run('mvn', ['-B', 'dependency:copy-dependencies', '-DincludeScope=runtime', `-DoutputDirectory=${folder}`], folder);
 }
 
 /** One self-signed certificate serves the broker, its clients and their trust in each other. */
@@ -99,7 +86,7 @@ export const kafka: Service = {
     const jars = join(folder, 'jars');
     const ports = { plain: 29092, controller: 29093, sasl: 29096, tls: 29097 };
     installProgram('java', 'default-jre-headless');
-    prepareOnce(jars, JARS.join(' '), () => downloadJars(jars));
+    prepareOnce(jars, JARS.join(' '), () => downloadJars(jars, JARS));
     await startBroker(folder, jars, ports);
     return {
       ETL_TEST_KAFKA_BROKERS: `127.0.0.1:${ports.plain}`,

@@ -2,15 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Destination } from '../../runner/ingest/replay/destination.ts';
 import { kafkaOutlet } from '../../runner/ingest/replay/kafka-outlet.ts';
 import { type Outgoing, type Outlet, play } from '../../runner/ingest/replay/outlet.ts';
-import { tcpOutlet } from '../../runner/ingest/replay/tcp-outlet.ts';
+import { type TcpOutletOptions, tcpOutlet } from '../../runner/ingest/replay/tcp-outlet.ts';
 import { lineOf } from './datasets.ts';
 import type { Arrival, Dataset, Scenario } from './scenario.ts';
 
-export interface StreamOptions {
+export interface StreamOptions extends TcpOutletOptions {
   readonly rate?: number | undefined;
   /** Each record waits for the clock to reach its time of arrival. */
   readonly isLive?: boolean | undefined;
-  say(text: string): void;
 }
 
 function messageFor(dataset: Dataset, { key, record }: Arrival): Outgoing {

@@ -11,9 +11,12 @@ import { registerLs } from './ls.ts';
 import { registerParse } from './parse.ts';
 import { registerPlan } from './plan.ts';
 import { registerQuery } from './query.ts';
+import { registerReplay } from './replay.ts';
 import { registerRetry } from './retry.ts';
 import { registerRunOperation } from './run-operation.ts';
 import { registerShow } from './show.ts';
+import { registerSource } from './source.ts';
+import { registerStatus } from './status.ts';
 import { registerVerify } from './verify.ts';
 
 /** In the order of `--help`. Each only declares its flags; what it does loads when it runs. */
@@ -21,6 +24,8 @@ export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   registerBuild,
   registerRetry,
   registerIngest,
+  registerStatus,
+  registerSource,
   registerPlan,
   registerVerify,
   registerDiff,
@@ -30,6 +35,7 @@ export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   registerParse,
   registerLs,
   registerRunOperation,
+  registerReplay,
   registerClean,
   registerInit,
   registerDebug,

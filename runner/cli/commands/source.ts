@@ -15,6 +15,7 @@ import {
   withSelectionFlags,
 } from '../flags.ts';
 import { ago, roughTime } from '../output/age.ts';
+import { registerSourceAdd } from './source-add.ts';
 
 type FreshnessFlags = ProjectFlags & SelectionFlags & { readonly output?: string };
 
@@ -71,7 +72,9 @@ async function freshness(cli: Cli, flags: FreshnessFlags): Promise<void> {
 }
 
 export function registerSource(program: Command, cli: Cli): void {
-  const source = program.command('source').description('check sources: `etl source freshness`');
+  const source = program
+    .command('source')
+    .description('declare a source from its files (`add`), or check how old sources are (`freshness`)');
   const command = withSelectionFlags(
     source.command('freshness').description("hold the age of each source's newest row against its `freshness` limits"),
   ).option('-o, --output <file>', 'where to write the results (default: target/sources.json)');
@@ -79,5 +82,9 @@ export function registerSource(program: Command, cli: Cli): void {
     'etl source freshness': 'check every source; it exits with 1 if one is past its error_after',
     'etl source freshness --select source:farm': "only one source's tables",
   }).action((flags) => freshness(cli, flags));
-  withExamples(source, { 'etl source freshness --help': 'see its flags' });
+  registerSourceAdd(source, cli);
+  withExamples(source, {
+    'etl source add --help': 'see how to declare a source',
+    'etl source freshness': 'check every source that has a `freshness` limit',
+  });
 }
