@@ -12,7 +12,7 @@ import { stopDaemon } from './processes.ts';
 import { python } from './python.ts';
 import type { Service, Variables } from './service.ts';
 
-const SERVICES: readonly Service[] = [mysql, mariadb, kafka, python, chromium];
+const SERVICES: readonly Service[] = [mysql, mariadb, kafka, python, chromium, moto, namenode, datanode];
 
 const root = resolve(packageRoot, process.env.ETL_SERVICES_DIR ?? '.services');
 const folderOf = ({ name }: Service): string => join(root, name);
