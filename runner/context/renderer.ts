@@ -14,6 +14,8 @@ export interface Invocation {
   readonly fullRefresh: boolean;
   readonly empty: boolean;
   readonly dialect: Dialect;
+  /** Ids of the selected nodes, as `selected_resources`. Set once the selection is known. */
+  selected?: readonly string[];
   log(level: 'debug' | 'info' | 'warn', message: string): void;
 }
 
@@ -69,6 +71,8 @@ export interface Rendered {
   readonly partitionedInputs: readonly PartitionedInput[];
   /** Ids of the nodes that `ref` and `source` named. */
   readonly referenced: readonly string[];
+  /** Those of them on which it called `.render()`, which in dbt turns off a microbatch's filter. */
+  readonly spelledOut?: readonly string[];
   /** It ran a statement of its own, so it may depend on, or change, anything. Introspection does not count. */
   readonly ranQueries: boolean;
   readonly askedIsIncremental: boolean;

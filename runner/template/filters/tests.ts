@@ -21,7 +21,7 @@ const tests = builtins({
   'float value': (value) => value instanceof Float,
   'number value': (value) => numeric(value) !== undefined,
   'string value': (value) => typeof value === 'string',
-  'mapping value': (value) => value instanceof Dict,
+  'mapping value': (value) => value instanceof Dict || (value instanceof PyObject && !!value.isMapping),
   'iterable value': (value) => isCollection(value) || (value instanceof PyObject && !!value.items),
   'sequence value': (value) =>
     Array.isArray(value)

@@ -41,6 +41,8 @@ export class Undefined {
 /** Any other object. Templates see only what these methods give, and so nothing of JavaScript. */
 export abstract class PyObject {
   abstract readonly typeName: string;
+  /** Whether it passes `is mapping`. */
+  readonly isMapping?: boolean;
   attribute?(name: string): Value | undefined;
   /** For suggestions. */
   attributeNames?(): Iterable<string>;

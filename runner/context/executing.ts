@@ -1,0 +1,137 @@
+import { EtlError } from '../core/errors.ts';
+import type { JsonObject } from '../core/json.ts';
+import type { Manifest, Node, RelationNode, UnitTestOverrides } from '../project/manifest.ts';
+import { fail } from '../template/fault.ts';
+import { Dict } from '../template/python/values.ts';
+import type { Phase, Surroundings } from './context.ts';
+import type { PartitionedCall, RefCall, SourceCall, Subject } from './inspector.ts';
+import { describeNode, describeSubject } from './node-data.ts';
+import type { NodeFinder } from './node-finder.ts';
+import { Relation } from './objects/relation.ts';
+import { ephemeralName, type PartitionedInput, partitionPlaceholder, type Rendered, type RenderOptions, type TemplateWarehouse } from './renderer.ts';
+import type { Replay } from './replay.ts';
+
+export interface Stage extends Surroundings {
+  readonly scope: Manifest;
+  finder(): NodeFinder;
+  graph(): Dict;
+}
+
+export interface Task {
+  readonly subject: Subject;
+  readonly node?: Node | undefined;
+  readonly options: RenderOptions;
+  /** Whether it may name only what the node is known to depend on. */
+  readonly checksDependencies?: boolean;
+}
+
+/** The phase in which `execute` is true: one attempt at a rendering, and what it did. */
+export class Executing implements Phase {
+  readonly executes = true;
+  readonly config: JsonObject;
+  readonly overrides: UnitTestOverrides | undefined;
+  readonly #stage: Stage;
+  readonly #task: Task;
+  readonly #replay: Replay;
+  readonly #referenced = new Set<string>();
+  readonly #spelledOut = new Set<string>();
+  readonly #partitionedInputs: PartitionedInput[] = [];
+  #ranQueries = false;
+  #askedIsIncremental = false;
+  #usedClock = false;
+
+  constructor(stage: Stage, task: Task, replay: Replay) {
+    this.#stage = stage;
+    this.#task = task;
+    this.#replay = replay;
+    this.config = task.subject.config ?? {};
+    this.overrides = task.options.overrides;
+  }
+
+  rendered(sql: string, locate: Rendered['locate']): Rendered {
+    return {
+      sql,
+      locate,
+      partitionedInputs: this.#partitionedInputs,
+      referenced: [...this.#referenced],
+      spelledOut: [...this.#spelledOut],
+      ranQueries: this.#ranQueries,
+      askedIsIncremental: this.#askedIsIncremental,
+      usedClock: this.#usedClock,
+    };
+  }
+
+  now(): Date {
+    this.#usedClock = true;
+    return this.#task.options.startedAt ?? this.#stage.invocation.startedAt;
+  }
+
+  log(level: 'debug' | 'info' | 'warn', message: string): void {
+    this.#replay.log(level, message);
+  }
+
+  configure(): void {}
+
+  ref(call: RefCall): Relation {
+    const { subject, node } = this.#task;
+    const found = this.#stage.finder().ref(call, subject.packageName, node?.dependsOn ?? []);
+    this.#requireDependency(found, `ref('${call.name}')`);
+    return this.relationOf(found);
+  }
+
+  source(call: SourceCall): Relation {
+    const { subject, node } = this.#task;
+    const found = this.#stage.finder().source(call, subject.packageName, node?.dependsOn ?? []);
+    this.#requireDependency(found, `source('${call.sourceName}', '${call.tableName}')`);
+    return this.relationOf(found);
+  }
+
+  #requireDependency({ id }: RelationNode, call: string): void {
+    const { node, checksDependencies } = this.#task;
+    if (!checksDependencies || !node || node.id === id || node.dependsOn.includes(id)) return;
+    throw new EtlError(`${call} is reached only when ${node.name} runs, so the order of the build does not know of it`, {
+      notes: [`Add this line at the top of the file: -- depends_on: {{ ${call} }}`],
+    });
+  }
+
+  relationOf(node: RelationNode): Relation {
+    const { id, relation } = node;
+    const { dialect } = this.#stage.invocation;
+    this.#referenced.add(id);
+    if (node.kind === 'model' && node.config.materialized === 'ephemeral') {
+      const identifier = ephemeralName(relation);
+      const sql = /^\w+$/.test(identifier) ? identifier : dialect.quote(identifier);
+      return new Relation(dialect, { identifier, type: 'cte', sql, origin: id });
+    }
+    const sql = node.kind === 'source' ? node.externalSql : undefined;
+    return new Relation(dialect, { ...relation, sql, origin: id, onRender: () => this.#spelledOut.add(id) });
+  }
+
+  changedPartitions({ fields: { origin } }: Relation, call: Omit<PartitionedCall, 'input'>): string {
+    if (typeof origin !== 'string') fail("`changed_partitions` reads a `ref('name')` or a `source('name', 'table')`");
+    return partitionPlaceholder(this.#partitionedInputs.push({ ...call, inputId: origin }) - 1);
+  }
+
+  isIncremental(): boolean {
+    this.#askedIsIncremental = true;
+    return this.#task.options.isIncremental ?? false;
+  }
+
+  model(): JsonObject {
+    const { node, subject, options: { batch } } = this.#task;
+    const { scope, invocation } = this.#stage;
+    if (!node) return describeSubject(subject, undefined);
+    const bounds = batch && { event_time_start: batch.start.toISOString(), event_time_end: batch.end.toISOString() };
+    return { ...describeNode(scope, node, invocation.dialect.relation), batch: bounds ?? null };
+  }
+
+  /** A copy, since some packages keep notes in it, and each attempt must start alike. */
+  graph(): Dict {
+    return new Dict(this.#stage.graph().entries());
+  }
+
+  ask<T>(kind: 'read' | 'run', request: string, work: (warehouse: TemplateWarehouse) => Promise<T>): T {
+    if (kind === 'run') this.#ranQueries = true;
+    return this.#replay.ask(request, () => work(this.#task.options.warehouse));
+  }
+}

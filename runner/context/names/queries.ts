@@ -1,0 +1,3 @@
+import type { NameTable } from '../context.ts';
+
+export const QUERY_NAMES: NameTable = {};
