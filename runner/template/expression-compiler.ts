@@ -1,4 +1,4 @@
-import { Compiler } from 'nunjucks/src/compiler.js';
+import nunjucks from 'nunjucks/src/compiler.js';
 import type { Call, Compare, Expression, Helper, Literal, Logic, Lookup, Name, Not, Syntax } from './syntax.ts';
 import type { Variables } from './variables.ts';
 
@@ -6,7 +6,7 @@ import type { Variables } from './variables.ts';
  * Writes JavaScript over `s`, the session, `r`, the runtime, and `k`, the constants. No text of the template goes into
  * the code, so nothing needs escaping, and templates of the same shape share one function.
  */
-export class ExpressionCompiler extends Compiler {
+export class ExpressionCompiler extends nunjucks.Compiler {
   readonly constants: unknown[] = [];
 
   protected constant(value: unknown): string {

@@ -1,4 +1,4 @@
-import { Parser } from 'nunjucks/src/parser.js';
+import nunjucks from 'nunjucks/src/parser.js';
 import { fail } from './fault.ts';
 import type { Token } from './lexer.ts';
 import { Float, integer, Undefined, type Value } from './python/values.ts';
@@ -23,7 +23,7 @@ const NO_ARGUMENTS: Arguments = { positional: [], named: [] };
 const NO_ELSE = literal(new Undefined(() => 'an inline `if` without `else` gave no value'));
 
 /** Jinja's expression grammar. Operators become calls of the runtime, which gives them Python's meaning. */
-export class ExpressionParser extends Parser {
+export class ExpressionParser extends nunjucks.Parser {
   protected unexpected(wanted: string, token: Token = this.peekToken()): never {
     const found = token.type === 'string' ? `the string '${token.value}'` : `\`${token.value}\``;
     return fail(`expected ${wanted}, but found ${found}`, token.lineno);

@@ -6,7 +6,7 @@ declare module 'nunjucks/src/parser.js' {
   type Statement = import('./syntax.ts').Statement;
   type Body = import('./syntax.ts').Body;
 
-  export class Parser {
+  class Parser {
     constructor(tokens: { nextToken(): Token | null; tags: Record<string, string> });
     protected breakOnBlocks: readonly string[] | null;
     protected nextToken(): Token;
@@ -24,13 +24,15 @@ declare module 'nunjucks/src/parser.js' {
     protected parseUntilBlocks(...names: string[]): Body;
     parse(): Body;
   }
+  const parser: { Parser: typeof Parser };
+  export default parser;
 }
 
 declare module 'nunjucks/src/compiler.js' {
   type Syntax = import('./syntax.ts').Syntax;
   type Variables = import('./variables.ts').Variables;
 
-  export class Compiler {
+  class Compiler {
     protected _emit(code: string): void;
     protected _tmpid(): string;
     protected _compileExpression(node: Syntax, frame: Variables): void;
@@ -41,4 +43,6 @@ declare module 'nunjucks/src/compiler.js' {
     compile(node: Syntax, frame: Variables): void;
     getCode(): string;
   }
+  const compiler: { Compiler: typeof Compiler };
+  export default compiler;
 }

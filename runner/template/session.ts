@@ -71,7 +71,8 @@ export class Session {
   explain(error: unknown): unknown {
     if (error instanceof Returned) return this.explain(new TemplateFault('`return` can only be used in a macro'));
     // Python's limits are not JavaScript's: a text or a recursion that is too large is still the template's doing.
-    const isMistake = error instanceof TemplateFault || error instanceof RangeError;
+    if (!(error instanceof Error)) return error;
+    const isMistake = [TemplateFault, RangeError].some((kind) => error instanceof kind);
     if (!isMistake && !(error instanceof EtlError && !error.at)) return error;
     const lineno = (error instanceof TemplateFault ? error.lineno : undefined) ?? this.lineno;
     const frames = [...this.#callers, { source: this.source, lineno, macro: this.#macro }].reverse();
