@@ -12,7 +12,11 @@ import { optionalText } from './objects/relation.ts';
 import { Reading } from './reading.ts';
 import type { Invocation } from './renderer.ts';
 
-export function createInspector(scope: ProjectScope, invocation: Invocation, environment = new Environment()): Inspector {
+export function createInspector(
+  scope: ProjectScope,
+  invocation: Invocation,
+  environment = new Environment(),
+): Inspector {
   const { target } = scope;
   const macros = macroIndexOf(scope);
   const surroundings: Surroundings = { scope, invocation, environment, macros };
@@ -24,7 +28,8 @@ export function createInspector(scope: ProjectScope, invocation: Invocation, env
 
   /** What a naming macro gives, or `standard` when nothing overrides it. A package's macro names only its own nodes. */
   function generated<T>(name: string, custom: string | undefined, subject: Subject, standard: T): string | T {
-    const find = (macro: string) => macros.written(subject.packageName)?.get(macro) ?? macros.written(scope.name)?.get(macro);
+    const find = (macro: string) =>
+      macros.written(subject.packageName)?.get(macro) ?? macros.written(scope.name)?.get(macro);
     const definition = find(name) ?? find(`${invocation.dialect.name}__${name}`) ?? find(`default__${name}`);
     if (!definition) return standard;
     const { context, reading } = start({ ...subject, packageName: definition.packageName }, definition);
@@ -36,7 +41,10 @@ export function createInspector(scope: ProjectScope, invocation: Invocation, env
 
   return {
     inspect(code, subject) {
-      const { context: { session }, reading } = start(subject, code);
+      const {
+        context: { session },
+        reading,
+      } = start(subject, code);
       if (hasJinja(code.text)) session.guard(() => session.render(code));
       return reading.inspection;
     },

@@ -22,7 +22,15 @@ function graphOf(manifest: Manifest, { dialect }: Invocation): Dict {
     const section = node.kind === 'source' ? sources : node.kind === 'exposure' ? exposures : nodes;
     section.set(node.id, fromJson(describeNode(manifest, node, dialect.relation)));
   }
-  return dictOf({ nodes, sources, exposures, metrics: new Dict(), groups: new Dict(), semantic_models: new Dict(), saved_queries: new Dict() });
+  return dictOf({
+    nodes,
+    sources,
+    exposures,
+    metrics: new Dict(),
+    groups: new Dict(),
+    semantic_models: new Dict(),
+    saved_queries: new Dict(),
+  });
 }
 
 function taskFor(owner: Node | { packageName: string }, options: RenderOptions): Task {
@@ -44,7 +52,11 @@ export function createRenderer(manifest: Manifest, invocation: Invocation, envir
     graph: () => (graph ??= graphOf(manifest, invocation)),
   };
 
-  function perform(task: Task, at: Location, work: (context: NodeContext, phase: Executing) => Rendered): Promise<Rendered> {
+  function perform(
+    task: Task,
+    at: Location,
+    work: (context: NodeContext, phase: Executing) => Rendered,
+  ): Promise<Rendered> {
     const replay = new Replay(invocation);
     return replay.run(() => {
       const phase = new Executing(stage, task, replay);
@@ -67,7 +79,9 @@ export function createRenderer(manifest: Manifest, invocation: Invocation, envir
     // As in dbt, a package replaces a standard materialization only where the project asks for it.
     const packages = isStandard ? [manifest.name] : macros.packageNames;
     return [invocation.dialect.name, 'default']
-      .flatMap((engine) => packages.flatMap((each) => macros.written(each)?.get(`materialization_${name}_${engine}`) ?? []))
+      .flatMap((engine) =>
+        packages.flatMap((each) => macros.written(each)?.get(`materialization_${name}_${engine}`) ?? []),
+      )
       .at(0);
   }
 

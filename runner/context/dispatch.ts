@@ -25,6 +25,11 @@ export function dispatch(context: Context, name: string, namespace: string | und
     }
   }
   const known = packages?.flatMap((packageName) => context.macros.namesIn(packageName)) ?? [...context.keys()];
-  const advice = didYouMean(name, known.flatMap((each) => each.split('__').slice(1)).filter((each) => each !== name));
-  return fail(`there is no macro \`${candidates.join('` or `')}\`${packages ? ` in ${packages.join(' or ')}` : ''}${advice}`);
+  const advice = didYouMean(
+    name,
+    known.flatMap((each) => each.split('__').slice(1)).filter((each) => each !== name),
+  );
+  return fail(
+    `there is no macro \`${candidates.join('` or `')}\`${packages ? ` in ${packages.join(' or ')}` : ''}${advice}`,
+  );
 }

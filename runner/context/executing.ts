@@ -8,7 +8,14 @@ import type { PartitionedCall, RefCall, SourceCall, Subject } from './inspector.
 import { describeNode, describeSubject } from './node-data.ts';
 import type { NodeFinder } from './node-finder.ts';
 import { Relation } from './objects/relation.ts';
-import { ephemeralName, type PartitionedInput, partitionPlaceholder, type Rendered, type RenderOptions, type TemplateWarehouse } from './renderer.ts';
+import {
+  ephemeralName,
+  type PartitionedInput,
+  partitionPlaceholder,
+  type Rendered,
+  type RenderOptions,
+  type TemplateWarehouse,
+} from './renderer.ts';
 import type { Replay } from './replay.ts';
 
 export interface Stage extends Surroundings {
@@ -34,7 +41,7 @@ export class Executing implements Phase {
   readonly #task: Task;
   readonly #replay: Replay;
   readonly #referenced = new Set<string>();
-  readonly #spelledOut = new Set<string>();
+  readonly #renderedWhole = new Set<string>();
   readonly #partitionedInputs: PartitionedInput[] = [];
   #ranQueries = false;
   #askedIsIncremental = false;
@@ -54,7 +61,7 @@ export class Executing implements Phase {
       locate,
       partitionedInputs: this.#partitionedInputs,
       referenced: [...this.#referenced],
-      spelledOut: [...this.#spelledOut],
+      renderedWhole: [...this.#renderedWhole],
       ranQueries: this.#ranQueries,
       askedIsIncremental: this.#askedIsIncremental,
       usedClock: this.#usedClock,
@@ -89,9 +96,12 @@ export class Executing implements Phase {
   #requireDependency({ id }: RelationNode, call: string): void {
     const { node, checksDependencies } = this.#task;
     if (!checksDependencies || !node || node.id === id || node.dependsOn.includes(id)) return;
-    throw new EtlError(`${call} is reached only when ${node.name} runs, so the order of the build does not know of it`, {
-      notes: [`Add this line at the top of the file: -- depends_on: {{ ${call} }}`],
-    });
+    throw new EtlError(
+      `${call} is reached only when ${node.name} runs, so the order of the build does not know of it`,
+      {
+        notes: [`Add this line at the top of the file: -- depends_on: {{ ${call} }}`],
+      },
+    );
   }
 
   relationOf(node: RelationNode): Relation {
@@ -104,7 +114,7 @@ export class Executing implements Phase {
       return new Relation(dialect, { identifier, type: 'cte', sql, origin: id });
     }
     const sql = node.kind === 'source' ? node.externalSql : undefined;
-    return new Relation(dialect, { ...relation, sql, origin: id, onRender: () => this.#spelledOut.add(id) });
+    return new Relation(dialect, { ...relation, sql, origin: id, onRender: () => this.#renderedWhole.add(id) });
   }
 
   changedPartitions({ fields: { origin } }: Relation, call: Omit<PartitionedCall, 'input'>): string {
@@ -118,7 +128,11 @@ export class Executing implements Phase {
   }
 
   model(): JsonObject {
-    const { node, subject, options: { batch } } = this.#task;
+    const {
+      node,
+      subject,
+      options: { batch },
+    } = this.#task;
     const { scope, invocation } = this.#stage;
     if (!node) return describeSubject(subject, undefined);
     const bounds = batch && { event_time_start: batch.start.toISOString(), event_time_end: batch.end.toISOString() };

@@ -36,7 +36,11 @@ export function findTest(context: Context, { name, namespace }: Call): MacroDefi
 /** Whether the test's SQL is the runner's own, with no part of it replaced by the project. */
 export function isBuiltinTest(context: Context, definition: MacroDefinition): boolean {
   const { name, isBuiltin } = definition;
-  const replacements = [name, 'get_where_subquery'].flatMap((each) => [each, `default__${each}`, `${context.invocation.dialect.name}__${each}`]);
+  const replacements = [name, 'get_where_subquery'].flatMap((each) => [
+    each,
+    `default__${each}`,
+    `${context.invocation.dialect.name}__${each}`,
+  ]);
   return !!isBuiltin && !context.scope.dispatch.dbt && !replacements.some((each) => context.written(each));
 }
 
@@ -51,7 +55,11 @@ function argumentOf(session: Session, written: Json | undefined): Value {
 }
 
 function filtered(context: Context, tested: Relation): Value {
-  const isPlain = !context.phase.config.where && !['', 'default__', `${context.invocation.dialect.name}__`].some((prefix) => context.written(`${prefix}get_where_subquery`));
+  const isPlain =
+    !context.phase.config.where &&
+    !['', 'default__', `${context.invocation.dialect.name}__`].some((prefix) =>
+      context.written(`${prefix}get_where_subquery`),
+    );
   return isPlain ? tested : context.session.call(context.session.lookUp('get_where_subquery'), [tested]);
 }
 
@@ -60,7 +68,8 @@ export function renderTest(context: Context, definition: MacroDefinition, call: 
   const { session } = context;
   const named = new Map<string, Value>([['model', filtered(context, tested)]]);
   for (const [name, written] of Object.entries(call.arguments)) {
-    if (written !== undefined) named.set(name, name === 'column_name' ? fromJson(written) : argumentOf(session, written));
+    if (written !== undefined)
+      named.set(name, name === 'column_name' ? fromJson(written) : argumentOf(session, written));
   }
   return str(session.call(context.load(definition), [], named));
 }

@@ -19,7 +19,7 @@ const NAMES = new Map<string, NameTable[string]>([
 /** In dbt these are macros, so they are also members of `dbt`. */
 const NATIVE_MACROS = ['is_incremental', 'run_query', 'statement', 'should_full_refresh'];
 
-/** Resolves names in dbt's order: the node's package, the project, package names, the context, dbt's own macros. */
+/** Resolves names in dbt's order: the node's package, the project, the context, package names, the runner's macros. */
 export class NodeContext implements Context {
   readonly scope: Context['scope'];
   readonly invocation: Context['invocation'];
@@ -57,7 +57,7 @@ export class NodeContext implements Context {
 
   keys(): string[] {
     const { macros, scope, subject } = this;
-    const callable = [subject.packageName, scope.name, 'dbt'].flatMap((name) => macros.namesIn(name));
+    const callable = [subject.packageName, scope.name, 'dbt', 'etl'].flatMap((name) => macros.namesIn(name));
     return [...NAMES.keys(), 'builtins', ...macros.packageNames, ...callable];
   }
 
@@ -89,10 +89,19 @@ export class NodeContext implements Context {
     const make = NAMES.get(name);
     if (make) return make(this);
     if (this.macros.hasPackage(name)) {
-      return new Lookup(`package \`${name}\``, (macro) => this.member(name, macro), () => this.macros.namesIn(name));
+      return new Lookup(
+        `package \`${name}\``,
+        (macro) => this.member(name, macro),
+        () => this.macros.namesIn(name),
+      );
     }
-    if (name === 'builtins') return new Lookup(name, (member) => NAMES.get(member)?.(this), () => NAMES.keys());
-    return this.member('dbt', name);
+    if (name === 'builtins')
+      return new Lookup(
+        name,
+        (member) => NAMES.get(member)?.(this),
+        () => NAMES.keys(),
+      );
+    return this.member('dbt', name) ?? this.member('etl', name);
   }
 
   /** A unit test's stand-in for a macro. */

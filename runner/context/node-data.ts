@@ -52,7 +52,16 @@ export function describeSubject(subject: Subject, relation: RelationName | undef
 
 function describeColumn({ name, description, dataType, meta, constraints }: ColumnDoc): JsonObject {
   const checks = constraints.map(({ type, expression }) => ({ type, expression: expression ?? null }));
-  return { name, description, data_type: dataType ?? null, meta, constraints: checks, tags: [], quote: null, config: { meta, tags: [] } };
+  return {
+    name,
+    description,
+    data_type: dataType ?? null,
+    meta,
+    constraints: checks,
+    tags: [],
+    quote: null,
+    config: { meta, tags: [] },
+  };
 }
 
 function particulars(node: Node): JsonObject {
@@ -79,7 +88,11 @@ function particulars(node: Node): JsonObject {
         config: { materialized: 'test', severity: config.all.severity ?? config.severity.toUpperCase() },
         attached_node: generic?.attachedTo,
         column_name: generic && (generic.arguments.column_name ?? null),
-        test_metadata: generic && { name: generic.name, namespace: generic.namespace ?? null, kwargs: generic.arguments },
+        test_metadata: generic && {
+          name: generic.name,
+          namespace: generic.namespace ?? null,
+          kwargs: generic.arguments,
+        },
       };
     }
     case 'exposure':
@@ -100,11 +113,14 @@ export function describeNode(manifest: Manifest, node: Node, spell: (relation: R
     config: { ...(common.config as JsonObject), ...(own.config as JsonObject | undefined) },
     description: node.description,
     meta: node.meta,
-    columns: 'columns' in node ? Object.fromEntries(node.columns.map((column) => [column.name, describeColumn(column)])) : {},
+    columns:
+      'columns' in node ? Object.fromEntries(node.columns.map((column) => [column.name, describeColumn(column)])) : {},
     relation_name: relation && spell(relation),
     raw_code: 'code' in node ? node.code.text : undefined,
     depends_on: { nodes: node.dependsOn, macros: [] },
-    refs: parents.flatMap((parent) => (parent.kind === 'source' ? [] : { name: parent.name, package: null, version: null })),
+    refs: parents.flatMap((parent) =>
+      parent.kind === 'source' ? [] : { name: parent.name, package: null, version: null },
+    ),
     sources: parents.flatMap((parent) => (parent.kind === 'source' ? [[parent.sourceName, parent.name]] : [])),
   };
 }

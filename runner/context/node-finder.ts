@@ -13,7 +13,8 @@ export class NodeFinder {
     this.#projectName = name;
     for (const node of Object.values(nodes)) {
       if (node.kind === 'test' || !('relation' in node)) continue;
-      const [index, key] = node.kind === 'source' ? [this.#sources, `${node.sourceName}.${node.name}`] : [this.#referable, node.name];
+      const [index, key] =
+        node.kind === 'source' ? [this.#sources, `${node.sourceName}.${node.name}`] : [this.#referable, node.name];
       index.set(key, [...(index.get(key) ?? []), node]);
     }
   }
@@ -30,7 +31,9 @@ export class NodeFinder {
   ref({ name, packageName, version }: RefCall, from: string, dependsOn: readonly string[]): RelationNode {
     const matching = (this.#referable.get(name) ?? []).filter((node) => {
       if (packageName !== undefined && node.packageName !== packageName) return false;
-      return node.kind === 'model' ? node.version === (version ?? node.latestVersion ?? node.version) : version === undefined;
+      return node.kind === 'model'
+        ? node.version === (version ?? node.latestVersion ?? node.version)
+        : version === undefined;
     });
     const found = this.#nearest(matching, from, dependsOn);
     if (found) return found;

@@ -27,7 +27,12 @@ export class Reading implements Phase {
   }
 
   get inspection(): Inspection {
-    return { refs: this.#refs, sources: this.#sources, configs: this.#configs, partitionedInputs: this.#partitionedInputs };
+    return {
+      refs: this.#refs,
+      sources: this.#sources,
+      configs: this.#configs,
+      partitionedInputs: this.#partitionedInputs,
+    };
   }
 
   now(): Date {
@@ -72,7 +77,13 @@ export class Reading implements Phase {
   }
 
   graph(): Dict {
-    return dictOf({ nodes: new Dict(), sources: new Dict(), exposures: new Dict(), metrics: new Dict(), groups: new Dict() });
+    return dictOf({
+      nodes: new Dict(),
+      sources: new Dict(),
+      exposures: new Dict(),
+      metrics: new Dict(),
+      groups: new Dict(),
+    });
   }
 
   ask(): undefined {

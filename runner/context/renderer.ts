@@ -72,7 +72,7 @@ export interface Rendered {
   /** Ids of the nodes that `ref` and `source` named. */
   readonly referenced: readonly string[];
   /** Those of them on which it called `.render()`, which in dbt turns off a microbatch's filter. */
-  readonly spelledOut?: readonly string[];
+  readonly renderedWhole?: readonly string[];
   /** It ran a statement of its own, so it may depend on, or change, anything. Introspection does not count. */
   readonly ranQueries: boolean;
   readonly askedIsIncremental: boolean;

@@ -36,7 +36,12 @@ export class Replay {
         if (!(thrown instanceof Unanswered)) throw thrown;
         const { request, work } = thrown;
         // A failure is thrown in the next attempt, where the template's place is known.
-        this.#answers.push(await work().then((value) => ({ request, value }), (error: unknown) => ({ request, error })));
+        this.#answers.push(
+          await work().then(
+            (value) => ({ request, value }),
+            (error: unknown) => ({ request, error }),
+          ),
+        );
       }
     }
   }

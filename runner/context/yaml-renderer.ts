@@ -6,9 +6,9 @@ import { fromJson, toJson } from '../template/python/json.ts';
 import { Undefined } from '../template/python/values.ts';
 import { type Names, Session } from '../template/session.ts';
 import type { Basics, NameTable } from './context.ts';
+import type { Environment } from './environment.ts';
 import { BASIC_NAMES } from './names/basics.ts';
 import { envVarFunction, varFunction } from './names/settings.ts';
-import type { Environment } from './environment.ts';
 
 export interface YamlScope {
   readonly environment: Environment;

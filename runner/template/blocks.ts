@@ -47,7 +47,13 @@ export function extractBlocks({ text, path, line }: Source, ...tags: string[]): 
   return blocks;
 }
 
-function blockOf(text: string, start: RegExpExecArray, end: RegExpExecArray, at: Location, trimsEnd: boolean): NamedBlock {
+function blockOf(
+  text: string,
+  start: RegExpExecArray,
+  end: RegExpExecArray,
+  at: Location,
+  trimsEnd: boolean,
+): NamedBlock {
   const [opening, , tag = '', rest = ''] = start;
   const [, name, header = ''] = /^\s*(\w+)(.*)$/s.exec(rest) ?? [];
   if (name === undefined) throw new UsageError(`\`{% ${tag} %}\` needs a name`, { at });

@@ -2,8 +2,20 @@ import { ExpressionCompiler } from './expression-compiler.ts';
 import { fail } from './fault.ts';
 import type { Signature } from './macro.ts';
 import {
-  type Assignment, type Body, type Capture, type Do, type Expression, type For, helper, type If, type Jump, literal,
-  type MacroValue, type Output, type Target, type With,
+  type Assignment,
+  type Body,
+  type Capture,
+  type Do,
+  type Expression,
+  type For,
+  helper,
+  type If,
+  type Jump,
+  literal,
+  type MacroValue,
+  type Output,
+  type Target,
+  type With,
 } from './syntax.ts';
 import { assignedIn, namesIn, type Slot, type Variables } from './variables.ts';
 
@@ -43,7 +55,8 @@ class TemplateCompiler extends ExpressionCompiler {
     if (!frame.canReturn || value.typename !== 'FunCall') return false;
     const { callee, args } = value;
     const [result] = args.positional;
-    if (callee.typename !== 'Symbol' || callee.value !== 'return' || !result || args.positional.length > 1) return false;
+    if (callee.typename !== 'Symbol' || callee.value !== 'return' || !result || args.positional.length > 1)
+      return false;
     this.write(frame, 'return ', result, ';');
     return true;
   }
@@ -83,7 +96,11 @@ class TemplateCompiler extends ExpressionCompiler {
 
   compileWith({ assignments, body }: With, frame: Variables): void {
     this._emit('{');
-    const inner = this.scope(frame, assignments.flatMap(({ target }) => namesIn(target)), body);
+    const inner = this.scope(
+      frame,
+      assignments.flatMap(({ target }) => namesIn(target)),
+      body,
+    );
     for (const assignment of assignments) this.compileSet(assignment, frame, inner);
     this.write(inner, body, '}');
   }
@@ -91,7 +108,11 @@ class TemplateCompiler extends ExpressionCompiler {
   compileCapture({ body }: Capture, frame: Variables): void {
     const buffer = this._tmpid();
     this._emit(`(()=>{let ${buffer}='';`);
-    this.write(this.scope(frame, [], body, { buffer, canReturn: false, canJump: false }), body, `return ${buffer};})()`);
+    this.write(
+      this.scope(frame, [], body, { buffer, canReturn: false, canJump: false }),
+      body,
+      `return ${buffer};})()`,
+    );
   }
 
   compileFor(node: For, frame: Variables): void {
@@ -136,12 +157,22 @@ class TemplateCompiler extends ExpressionCompiler {
       // A default may name a parameter that comes later, or itself.
       this._emit(this.#assign(parameter.name, `given[${index}]`, inner));
       const visible = { ...inner, slots: new Map([...inner.slots].slice(0, index)) };
-      this.write(visible, `if(given[${index}]===undefined){t=`, fallback, `;${this.#assign(parameter.name, 't', inner)}}`);
+      this.write(
+        visible,
+        `if(given[${index}]===undefined){t=`,
+        fallback,
+        `;${this.#assign(parameter.name, 't', inner)}}`,
+      );
     }
     this.compile(body, inner);
     const uses = (special: string): boolean => implicit.includes(special) && !!inner.slots.get(special)?.isUsed;
     const signature: Signature = {
-      name, names, isCaller, takesVarargs: uses('varargs'), takesKwargs: uses('kwargs'), takesCaller: uses('caller'),
+      name,
+      names,
+      isCaller,
+      takesVarargs: uses('varargs'),
+      takesKwargs: uses('kwargs'),
+      takesCaller: uses('caller'),
     };
     this._emit(`return ${buffer};},${this.constant(signature)})`);
   }

@@ -8,7 +8,14 @@ import { type Arguments, type Compare, type Expression, helper, list, literal } 
 type Operators = ReadonlyMap<string, keyof Helpers>;
 
 const operators = (table: Record<string, keyof Helpers>): Operators => new Map(Object.entries(table));
-const COMPARISONS = operators({ '==': 'equal', '!=': 'unequal', '<': 'less', '<=': 'atMost', '>': 'more', '>=': 'atLeast' });
+const COMPARISONS = operators({
+  '==': 'equal',
+  '!=': 'unequal',
+  '<': 'less',
+  '<=': 'atMost',
+  '>': 'more',
+  '>=': 'atLeast',
+});
 /** From the loosest to the tightest. All bind to the left, `**` too. */
 const BINARY = [
   operators({ '+': 'add', '-': 'subtract' }),
@@ -141,7 +148,8 @@ export class ExpressionParser extends nunjucks.Parser {
   }
 
   #pair(): Expression[] {
-    if (this.sees('{')) fail('`{{ }}` cannot stand inside another tag; write the expression bare', this.peekToken().lineno);
+    if (this.sees('{'))
+      fail('`{{ }}` cannot stand inside another tag; write the expression bare', this.peekToken().lineno);
     const key = this.parseConditional();
     this.need(':');
     return [key, this.parseConditional()];
@@ -186,7 +194,8 @@ export class ExpressionParser extends nunjucks.Parser {
       else {
         const value = this.parseConditional();
         if (value.typename === 'Symbol' && this.take('=')) named.push(literal(value.value), this.parseConditional());
-        else if (named.length > 0 || star || doubleStar) fail('an argument without a name follows one with a name', lineno);
+        else if (named.length > 0 || star || doubleStar)
+          fail('an argument without a name follows one with a name', lineno);
         else positional.push(value);
       }
     });
@@ -219,7 +228,12 @@ export class ExpressionParser extends nunjucks.Parser {
         ? !['else', 'or', 'and'].includes(next)
         : ['string', 'int', 'float'].includes(type) || this.sees('[') || this.sees('{');
     const args = hasBareArgument ? { positional: [this.#postfix(this.#primary())], named: [] } : this.#arguments();
-    const call: Expression = { typename: 'FunCall', lineno, callee, args: { ...args, positional: [value, ...args.positional] } };
+    const call: Expression = {
+      typename: 'FunCall',
+      lineno,
+      callee,
+      args: { ...args, positional: [value, ...args.positional] },
+    };
     return isNegated ? { typename: 'Not', target: call } : call;
   }
 }

@@ -63,11 +63,17 @@ export const GLOBALS: ReadonlyMap<string, Value> = new Map<string, Value>([
   ['dict', (args, named) => toDict(args[0], named)],
   ['namespace', (args, named) => new Namespace(toDict(args[0], named))],
   ['cycler', (args) => new Cycler(args)],
-  ['joiner', builtin('joiner', 'sep?', (separator = ', ') => {
-    let calls = 0;
-    return () => (calls++ === 0 ? '' : separator);
-  })],
-  ['return', builtin('return', 'data', (value) => {
-    throw new Returned(value);
-  })],
+  [
+    'joiner',
+    builtin('joiner', 'sep?', (separator = ', ') => {
+      let calls = 0;
+      return () => (calls++ === 0 ? '' : separator);
+    }),
+  ],
+  [
+    'return',
+    builtin('return', 'data', (value) => {
+      throw new Returned(value);
+    }),
+  ],
 ]);

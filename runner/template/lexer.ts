@@ -2,8 +2,16 @@ import { countNewlines, fail } from './fault.ts';
 
 export interface Token {
   readonly type:
-    | 'data' | 'block-start' | 'block-end' | 'variable-start' | 'variable-end'
-    | 'symbol' | 'string' | 'int' | 'float' | 'operator';
+    | 'data'
+    | 'block-start'
+    | 'block-end'
+    | 'variable-start'
+    | 'variable-end'
+    | 'symbol'
+    | 'string'
+    | 'int'
+    | 'float'
+    | 'operator';
   readonly value: string;
   /** Counted from 0. */
   readonly lineno: number;
@@ -20,7 +28,17 @@ const INTEGER = /0b(?:_?[01])+|0o(?:_?[0-7])+|0x(?:_?[\da-f])+|[1-9](?:_?\d)*|0(
 const OPERATOR = /\*\*|\/\/|[=!<>]=|[-+*/%~[\](){}<>=.:|,]/y;
 const ESCAPE = /\\(?:x[\da-fA-F]{2}|u[\da-fA-F]{4}|U[\da-fA-F]{8}|[0-7]{1,3}|.)/gs;
 const ESCAPED: Readonly<Record<string, string>> = {
-  n: '\n', t: '\t', r: '\r', a: '\x07', b: '\b', f: '\f', v: '\v', '\\': '\\', "'": "'", '"': '"', '\n': '',
+  n: '\n',
+  t: '\t',
+  r: '\r',
+  a: '\x07',
+  b: '\b',
+  f: '\f',
+  v: '\v',
+  '\\': '\\',
+  "'": "'",
+  '"': '"',
+  '\n': '',
 };
 const CLOSING: Readonly<Record<string, string>> = { '(': ')', '[': ']', '{': '}' };
 

@@ -55,17 +55,28 @@ export class Loop extends PyObject {
   override attribute(name: string): Value | undefined {
     const { index } = this;
     switch (name) {
-      case 'index': return index + 1;
-      case 'index0': return index;
-      case 'first': return index === 0;
-      case 'last': return this.#upTo(index + 1).length <= index + 1;
-      case 'length': return this.size();
-      case 'revindex': return this.size() - index;
-      case 'revindex0': return this.size() - index - 1;
-      case 'depth': return this.#depth + 1;
-      case 'depth0': return this.#depth;
-      case 'previtem': return this.#neighbour(index - 1, 'previous');
-      case 'nextitem': return this.#neighbour(index + 1, 'next');
+      case 'index':
+        return index + 1;
+      case 'index0':
+        return index;
+      case 'first':
+        return index === 0;
+      case 'last':
+        return this.#upTo(index + 1).length <= index + 1;
+      case 'length':
+        return this.size();
+      case 'revindex':
+        return this.size() - index;
+      case 'revindex0':
+        return this.size() - index - 1;
+      case 'depth':
+        return this.#depth + 1;
+      case 'depth0':
+        return this.#depth;
+      case 'previtem':
+        return this.#neighbour(index - 1, 'previous');
+      case 'nextitem':
+        return this.#neighbour(index + 1, 'next');
       case 'cycle':
         return (args) => (args.length > 0 ? (args[index % args.length] as Value) : fail('`loop.cycle` needs values'));
       case 'changed':
@@ -74,7 +85,8 @@ export class Loop extends PyObject {
           this.#lastSeen = args;
           return isChanged;
         };
-      default: return undefined;
+      default:
+        return undefined;
     }
   }
 

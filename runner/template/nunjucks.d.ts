@@ -36,7 +36,12 @@ declare module 'nunjucks/src/compiler.js' {
     protected _emit(code: string): void;
     protected _tmpid(): string;
     protected _compileExpression(node: Syntax, frame: Variables): void;
-    protected _compileAggregate(node: { children: readonly Syntax[] }, frame: Variables, open: string, close: string): void;
+    protected _compileAggregate(
+      node: { children: readonly Syntax[] },
+      frame: Variables,
+      open: string,
+      close: string,
+    ): void;
     protected compileIf(node: import('./syntax.ts').If, frame: Variables): void;
     protected compileInlineIf(node: import('./syntax.ts').InlineIf, frame: Variables): void;
     /** Calls the method named `compile` and the node's `typename`. */

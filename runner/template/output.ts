@@ -29,7 +29,8 @@ export class Output {
   linenoOf(line: number): number {
     const { text } = this;
     let offset = 0;
-    for (let passed = 1; passed < line && text.includes('\n', offset); passed++) offset = text.indexOf('\n', offset) + 1;
+    for (let passed = 1; passed < line && text.includes('\n', offset); passed++)
+      offset = text.indexOf('\n', offset) + 1;
     while (text[offset] === ' ' || text[offset] === '\t') offset++;
     let index = this.#pieces.length - 3;
     while (index > 0 && (this.#pieces[index] ?? 0) > offset) index -= 3;

@@ -3,7 +3,13 @@ import { ExpressionParser } from './expression-parser.ts';
 import { fail } from './fault.ts';
 import { type Token, tokenize } from './lexer.ts';
 import {
-  type Assignment, type Body, type Expression, literal, type MacroValue, type Statement, type Target,
+  type Assignment,
+  type Body,
+  type Expression,
+  literal,
+  type MacroValue,
+  type Statement,
+  type Target,
 } from './syntax.ts';
 
 const TAGS = { VARIABLE_START: '{{', VARIABLE_END: '}}' };
@@ -131,7 +137,10 @@ class TemplateParser extends ExpressionParser {
 
   /** A body and the filters that stand before it in the opening tag. */
   #capture(tag: string): Expression {
-    const capture: { typename: 'Capture'; body: Body } = { typename: 'Capture', body: { typename: 'NodeList', children: [] } };
+    const capture: { typename: 'Capture'; body: Body } = {
+      typename: 'Capture',
+      body: { typename: 'NodeList', children: [] },
+    };
     let value = tag === 'filter' ? this.parseFilterOf(capture) : capture;
     while (this.take('|')) value = this.parseFilterOf(value);
     capture.body = this.#body(tag);
@@ -159,7 +168,13 @@ class TemplateParser extends ExpressionParser {
     const parameters = this.#parameters();
     const call = this.parseConditional();
     if (call.typename !== 'FunCall') fail('`{% call %}` needs a macro call, such as `statement()`', lineno);
-    const caller: MacroValue = { typename: 'Macro', name: 'caller', parameters, body: this.#body('call'), isCaller: true };
+    const caller: MacroValue = {
+      typename: 'Macro',
+      name: 'caller',
+      parameters,
+      body: this.#body('call'),
+      isCaller: true,
+    };
     return { ...call, args: { ...call.args, named: [...call.args.named, literal('caller'), caller] } };
   }
 

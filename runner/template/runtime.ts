@@ -13,7 +13,21 @@ import type { Session } from './session.ts';
 
 /** What compiled templates call. */
 export const helpers = {
-  str, truthy, iterate, tuple, slice, add, subtract, multiply, divide, floorDivide, modulo, power, negate, positive, equal,
+  str,
+  truthy,
+  iterate,
+  tuple,
+  slice,
+  add,
+  subtract,
+  multiply,
+  divide,
+  floorDivide,
+  modulo,
+  power,
+  negate,
+  positive,
+  equal,
   filter: filterNamed,
   test: testNamed,
   concat: (left: Value, right: Value): string => str(left) + str(right),
@@ -31,7 +45,8 @@ export const helpers = {
 
   dict(keysAndValues: readonly Value[]): Dict {
     const dict = new Dict();
-    for (let at = 0; at < keysAndValues.length; at += 2) dict.set(keysAndValues[at] as Value, keysAndValues[at + 1] as Value);
+    for (let at = 0; at < keysAndValues.length; at += 2)
+      dict.set(keysAndValues[at] as Value, keysAndValues[at + 1] as Value);
     return dict;
   },
 
@@ -41,7 +56,8 @@ export const helpers = {
       if (named.has(name)) fail(`the argument \`${name}\` is given twice`);
       named.set(name, value);
     };
-    for (let at = 0; at < namesAndValues.length; at += 2) put(namesAndValues[at] as string, namesAndValues[at + 1] as Value);
+    for (let at = 0; at < namesAndValues.length; at += 2)
+      put(namesAndValues[at] as string, namesAndValues[at + 1] as Value);
     if (more instanceof Dict) for (const [key, value] of more.entries()) put(str(key), value);
     else if (more !== undefined) fail(`\`**\` needs a dict, not ${typeName(more)}`);
     return named;

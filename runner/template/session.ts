@@ -1,11 +1,11 @@
 import { EtlError, type Location, UsageError } from '../core/errors.ts';
 import { didYouMean } from '../core/suggest.ts';
 import { fail, TemplateFault } from './fault.ts';
+import { GLOBALS } from './globals.ts';
 import { Returned } from './macro.ts';
 import { Output } from './output.ts';
 import { attributeOf, itemOf } from './python/access.ts';
 import { type Named, PyObject, typeName, Undefined, type Value } from './python/values.ts';
-import { GLOBALS } from './globals.ts';
 import { compileTemplate } from './template.ts';
 
 /** Template text, and where its first line stands. */
@@ -33,7 +33,10 @@ interface Frame {
 const DEEPEST = 200;
 const LONGEST_CHAIN = 12;
 
-const placeOf = ({ source, lineno }: Omit<Frame, 'macro'>): Location => ({ path: source.path, line: source.line + lineno });
+const placeOf = ({ source, lineno }: Omit<Frame, 'macro'>): Location => ({
+  path: source.path,
+  line: source.line + lineno,
+});
 
 /** One rendering: its names, and where in which macro it stands. */
 export class Session {
@@ -100,7 +103,8 @@ export class Session {
 
   /** Gives the depth to `leave` to. */
   enter(source: Source, macro?: string): number {
-    if (this.#callers.length > DEEPEST) fail(`macros or vars call each other more than ${DEEPEST} deep; is it a cycle?`);
+    if (this.#callers.length > DEEPEST)
+      fail(`macros or vars call each other more than ${DEEPEST} deep; is it a cycle?`);
     this.#callers.push({ source: this.source, lineno: this.lineno, macro: this.#macro });
     this.source = source;
     this.lineno = 0;
@@ -144,7 +148,16 @@ export class Session {
     const value = this.#names.get(name);
     if (value !== undefined) return value;
     const known = (): string[] => [...this.#names.keys(), ...GLOBALS.keys(), ...this.#localNames()];
-    return GLOBALS.get(name) ?? new Undefined(() => `\`${name}\` is undefined${didYouMean(name, known().filter((other) => other !== name))}`);
+    return (
+      GLOBALS.get(name) ??
+      new Undefined(
+        () =>
+          `\`${name}\` is undefined${didYouMean(
+            name,
+            known().filter((other) => other !== name),
+          )}`,
+      )
+    );
   }
 
   #localNames(): string[] {

@@ -83,7 +83,7 @@ export interface MacroValue extends Node<'Macro'> {
 }
 
 export type Expression =
-  | Literal | Name | List | Helper | Lookup | Call | Logic | Not | InlineIf | Compare | Capture | MacroValue;
+  Literal | Name | List | Helper | Lookup | Call | Logic | Not | InlineIf | Compare | Capture | MacroValue;
 
 /** A name, `namespace.attribute`, or several to unpack into. */
 export type Target = string | { readonly namespace: string; readonly attribute: string } | Target[];

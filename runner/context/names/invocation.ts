@@ -1,5 +1,5 @@
-import { fromJson } from '../../template/python/json.ts';
 import { Module } from '../../template/python/functions.ts';
+import { fromJson } from '../../template/python/json.ts';
 import { Dict } from '../../template/python/values.ts';
 import type { NameTable } from '../context.ts';
 

@@ -26,9 +26,14 @@ function configObject({ phase, session }: Context): Value {
     const key = [text(name), text(name).replace('_hook', '-hook')].find((each) => Object.hasOwn(values, each));
     return key === undefined || values[key] === undefined ? undefined : fromJson(values[key]);
   };
-  const get = (from: () => JsonObject) => (name: Value, fallback: Value = null): Value => read(from, name) ?? fallback;
-  const require = (from: () => JsonObject) => (name: Value): Value =>
-    read(from, name) ?? (phase.executes ? fail(`the config \`${text(name)}\` is required, and is not set`) : '');
+  const get =
+    (from: () => JsonObject) =>
+    (name: Value, fallback: Value = null): Value =>
+      read(from, name) ?? fallback;
+  const require =
+    (from: () => JsonObject) =>
+    (name: Value): Value =>
+      read(from, name) ?? (phase.executes ? fail(`the config \`${text(name)}\` is required, and is not set`) : '');
   const persists = (part: string) => (): Value => !!(phase.config.persist_docs as JsonObject | undefined)?.[part];
   const configure = (entries: Iterable<readonly [Value, Value]>): Value => {
     if (!phase.executes) phase.configure(toJsonObject(entries), session);
@@ -44,7 +49,11 @@ function configObject({ phase, session }: Context): Value {
       persist_relation_docs: persists('relation'),
       persist_column_docs: persists('columns'),
     });
-  const config = new Lookup('config', (name) => (name === 'model' ? fromJson(phase.model()) : new Module('config', methods()).attribute(name)), () => Object.keys(methods()));
+  const config = new Lookup(
+    'config',
+    (name) => (name === 'model' ? fromJson(phase.model()) : new Module('config', methods()).attribute(name)),
+    () => Object.keys(methods()),
+  );
   config.call = ([first, ...more], named) => {
     if (first === undefined) return configure(named ?? []);
     if (first instanceof Dict && more.length === 0 && !named) return configure(first.entries());
@@ -77,11 +86,26 @@ export const NODE_NAMES: NameTable = {
   model: ({ phase }) => fromJson(phase.model()),
   graph: ({ phase }) => phase.graph(),
   execute: ({ phase }) => phase.executes,
-  is_incremental: ({ phase }) => () => phase.isIncremental(),
-  should_full_refresh: ({ phase, invocation }) => () => truthy(fromJson(phase.config.full_refresh ?? invocation.fullRefresh)),
+  is_incremental:
+    ({ phase }) =>
+    () =>
+      phase.isIncremental(),
+  should_full_refresh:
+    ({ phase, invocation }) =>
+    () =>
+      truthy(fromJson(phase.config.full_refresh ?? invocation.fullRefresh)),
   adapter: adapterObject,
-  api: ({ invocation: { dialect } }) => new Module('api', { Relation: relationClass(dialect), Column: columnClass(dialect) }),
+  api: ({ invocation: { dialect } }) =>
+    new Module('api', { Relation: relationClass(dialect), Column: columnClass(dialect) }),
   column: ({ invocation }) => columnClass(invocation.dialect),
-  context: (context) => new Lookup('context', (name) => context.get(name), () => context.keys()),
-  render: () => ([template = null], _named, session) => session.renderText(str(template)).text,
+  context: (context) =>
+    new Lookup(
+      'context',
+      (name) => context.get(name),
+      () => context.keys(),
+    ),
+  render:
+    () =>
+    ([template = null], _named, session) =>
+      session.renderText(str(template)).text,
 };

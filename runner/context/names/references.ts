@@ -8,9 +8,14 @@ import { optionalText, Relation } from '../objects/relation.ts';
 function ref({ phase }: Context): Callable {
   return (args, named, session) => {
     const [first, second, version, v] = bind('ref', 'name model? version? v?', args, named);
-    if (args.length > 2) fail("`ref` takes a name, or a package and a name; give a version as `v=2`");
+    if (args.length > 2) fail('`ref` takes a name, or a package and a name; give a version as `v=2`');
     const [name, packageName] = second === undefined ? [first] : [second, optionalText(first)];
-    return phase.ref({ name: text(name ?? null), packageName, version: optionalText(version) ?? optionalText(v), at: session.origin });
+    return phase.ref({
+      name: text(name ?? null),
+      packageName,
+      version: optionalText(version) ?? optionalText(v),
+      at: session.origin,
+    });
   };
 }
 
@@ -21,18 +26,27 @@ function source({ phase }: Context): Callable {
   };
 }
 
-const names = (value: Value = null): string[] => (value === null ? [] : typeof value === 'string' ? [value] : iterate(value).map(str));
+const names = (value: Value = null): string[] =>
+  value === null ? [] : typeof value === 'string' ? [value] : iterate(value).map(str);
 
 function reach(value: Value = null): number | string | undefined {
   if (value === null) return undefined;
-  return typeof value === 'number' || typeof value === 'string' ? value : wrongType(value, "a number of partitions, or a time such as '2 hours'");
+  return typeof value === 'number' || typeof value === 'string'
+    ? value
+    : wrongType(value, "a number of partitions, or a time such as '2 hours'");
 }
 
 function changedPartitions({ phase }: Context): Callable {
   return (args, named, session) => {
     const [input, by, key, before, after] = bind('changed_partitions', 'input by? key? before? after?', args, named);
     if (!(input instanceof Relation)) fail("`changed_partitions` reads a `ref('name')` or a `source('name', 'table')`");
-    return phase.changedPartitions(input, { by: names(by), key: names(key), before: reach(before), after: reach(after), at: session.origin });
+    return phase.changedPartitions(input, {
+      by: names(by),
+      key: names(key),
+      before: reach(before),
+      after: reach(after),
+      at: session.origin,
+    });
   };
 }
 

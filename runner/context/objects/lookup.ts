@@ -18,7 +18,8 @@ export class Lookup extends PyObject {
   override attribute(name: string): Value | undefined {
     const found = this.#find(name);
     if (found !== undefined) return found;
-    if (name === 'get') return builtin(name, 'key default?', (key, fallback = null) => orElse(this.#find(text(key)), fallback));
+    if (name === 'get')
+      return builtin(name, 'key default?', (key, fallback = null) => orElse(this.#find(text(key)), fallback));
     return name === 'keys' ? () => this.items() : undefined;
   }
 

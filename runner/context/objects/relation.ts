@@ -97,7 +97,9 @@ function policy(before: Policy | undefined, given: Given): Policy {
 }
 
 function path(given: Given): RelationFields {
-  return Object.fromEntries(PARTS.flatMap((part, index) => (given[index] === undefined ? [] : [[part, optionalText(given[index])]])));
+  return Object.fromEntries(
+    PARTS.flatMap((part, index) => (given[index] === undefined ? [] : [[part, optionalText(given[index])]])),
+  );
 }
 
 function incorporate(self: Relation, names?: Value, type?: Value, quoting?: Value, including?: Value): Relation {
@@ -117,14 +119,26 @@ function create(dialect: Dialect, ...[database, schema, identifier, ...rest]: Gi
 
 function informationSchema({ dialect, fields }: Relation, view?: Value): Relation {
   const quoted = { database: true, schema: false, identifier: false };
-  return new Relation(dialect, { database: fields.database, schema: 'INFORMATION_SCHEMA', identifier: optionalText(view), type: 'view', quoted });
+  return new Relation(dialect, {
+    database: fields.database,
+    schema: 'INFORMATION_SCHEMA',
+    identifier: optionalText(view),
+    type: 'view',
+    quoted,
+  });
 }
 
 const NAMING = 'database? schema? identifier?';
 const CREATE = `create ${NAMING} type? quote_policy? include_policy?`;
 const TYPES = { Table: 'table', View: 'view', CTE: 'cte', MaterializedView: 'materialized_view', External: 'external' };
-const partOf = (part: Part) => (self: Relation): Value => self.fields[part] ?? null;
-const isA = (type: string) => (self: Relation): Value => self.fields.type === type;
+const partOf =
+  (part: Part) =>
+  (self: Relation): Value =>
+    self.fields[part] ?? null;
+const isA =
+  (type: string) =>
+  (self: Relation): Value =>
+    self.fields.type === type;
 const isStored = ({ fields: { type } }: Relation): boolean => type === 'table' || type === 'view';
 
 const MEMBERS: ReadonlyMap<string, (self: Relation) => Value> = members<Relation>(
@@ -137,7 +151,10 @@ const MEMBERS: ReadonlyMap<string, (self: Relation) => Value> = members<Relation
     [`quote ${NAMING}`]: (self, ...given) => self.with({ quoted: policy(self.fields.quoted, given) }),
     [`replace_path ${NAMING}`]: (self, ...given) => self.with({ ...path(given), sql: undefined }),
     [`matches ${NAMING}`]: (self, ...given) =>
-      PARTS.every((part, index) => !truthy(given[index]) || optionalText(given[index])?.toLowerCase() === self.fields[part]?.toLowerCase()),
+      PARTS.every(
+        (part, index) =>
+          !truthy(given[index]) || optionalText(given[index])?.toLowerCase() === self.fields[part]?.toLowerCase(),
+      ),
     [CREATE]: (self, ...given) => create(self.dialect, ...given),
     'incorporate path? type? quote_policy? include_policy?': incorporate,
     without_identifier: (self) => self.with({ identifier: undefined, sql: undefined }),
@@ -173,5 +190,7 @@ export function relationClass(dialect: Dialect): Module {
     [CREATE]: (...given) => create(dialect, ...given),
     'add_ephemeral_prefix name': (name) => `__dbt__cte__${str(name)}`,
   });
-  return new Module('Relation', { ...functions, ...TYPES }, () => fail('make a relation with `api.Relation.create(...)`'));
+  return new Module('Relation', { ...functions, ...TYPES }, () =>
+    fail('make a relation with `api.Relation.create(...)`'),
+  );
 }

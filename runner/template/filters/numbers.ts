@@ -10,7 +10,10 @@ const PREFIXES: Readonly<Record<number, string>> = { 2: '0b', 8: '0o', 16: '0x' 
 function toFloat(value: Value): number | undefined {
   if (value instanceof Undefined) value.fail();
   if (typeof value !== 'string') return numeric(value) === undefined ? undefined : realNumber(value);
-  const written = value.trim().toLowerCase().replace(/(?<=\d)_(?=\d)/g, '');
+  const written = value
+    .trim()
+    .toLowerCase()
+    .replace(/(?<=\d)_(?=\d)/g, '');
   if (/^[-+]?nan$/.test(written)) return Number.NaN;
   if (/^[-+]?inf(inity)?$/.test(written)) return written.startsWith('-') ? -Infinity : Infinity;
   return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/.test(written) ? Number(written) : undefined;
@@ -18,7 +21,9 @@ function toFloat(value: Value): number | undefined {
 
 function parseInteger(written: string, base: number): Value | undefined {
   const [, sign, body = ''] = /^([-+]?)(\w+)$/.exec(written.trim().toLowerCase()) ?? [];
-  const digits = [...body.replace(new RegExp(`^${PREFIXES[base] ?? ''}`), '').replace(/(?<=[^_])_(?=[^_])/g, '')].map((digit) => Number.parseInt(digit, base));
+  const digits = [...body.replace(new RegExp(`^${PREFIXES[base] ?? ''}`), '').replace(/(?<=[^_])_(?=[^_])/g, '')].map(
+    (digit) => Number.parseInt(digit, base),
+  );
   if (digits.length === 0 || digits.some(Number.isNaN)) return undefined;
   const size = digits.reduce((total, digit) => total * BigInt(base) + BigInt(digit), 0n);
   return integer(sign === '-' ? -size : size);
@@ -34,11 +39,14 @@ function toInteger(value: Value, fallback: Value = 0, base: Value = 10): Value {
 
 function round(value: Value, precision: Value = 0, method: Value = 'common'): Value {
   const [number, places] = [realNumber(value), wholeNumber(precision)];
-  if (method === 'ceil' || method === 'floor') return new Float((Math[method](number * 10 ** places) + 0) / 10 ** places);
+  if (method === 'ceil' || method === 'floor')
+    return new Float((Math[method](number * 10 ** places) + 0) / 10 ** places);
   if (method !== 'common') fail(`the method of \`round\` is common, ceil or floor, not \`${text(method)}\``);
   if (!Number.isFinite(number) || (places >= 0 && !(value instanceof Float))) return positive(value);
   const size = Math.abs(number);
-  const rounded = Math.sign(number) * (places >= 0 ? Number(fixed(size, Math.min(places, 99))) : Number(fixed(size / 10 ** -places, 0)) * 10 ** -places);
+  const rounded =
+    Math.sign(number) *
+    (places >= 0 ? Number(fixed(size, Math.min(places, 99))) : Number(fixed(size / 10 ** -places, 0)) * 10 ** -places);
   return value instanceof Float ? new Float(rounded) : integer(BigInt(rounded));
 }
 

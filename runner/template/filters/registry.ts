@@ -5,7 +5,18 @@ import { memberOf } from '../python/access.ts';
 import { negate } from '../python/arithmetic.ts';
 import { builtins, orElse } from '../python/functions.ts';
 import { repr, str } from '../python/repr.ts';
-import { type Callable, Dict, Generator, iterate, numeric, truthy, tuple, typeName, Undefined, type Value } from '../python/values.ts';
+import {
+  type Callable,
+  Dict,
+  Generator,
+  iterate,
+  numeric,
+  truthy,
+  tuple,
+  typeName,
+  Undefined,
+  type Value,
+} from '../python/values.ts';
 import type { Expression } from '../syntax.ts';
 import { NUMBER_FILTERS } from './numbers.ts';
 import { getter, SEQUENCE_FILTERS } from './sequences.ts';
@@ -63,7 +74,8 @@ const FILTERS = new Map<string, Callable>(
     ...builtins({
       'default value default_value? boolean?': withDefault,
       'd value default_value? boolean?': withDefault,
-      'attr obj name': (value, name) => orElse(memberOf(value, str(name)), new Undefined(() => `${typeName(value)} has no \`${str(name)}\``)),
+      'attr obj name': (value, name) =>
+        orElse(memberOf(value, str(name)), new Undefined(() => `${typeName(value)} has no \`${str(name)}\``)),
       'is_list value': (value) => typeName(value) === 'list',
     }),
     map,

@@ -27,7 +27,8 @@ const tests = builtins({
     Array.isArray(value)
       ? !viewOf(value)?.type.startsWith('dict')
       : isCollection(value) || (value instanceof PyObject && !!value.size && !!value.item),
-  'callable value': (value) => typeof value === 'function' || value instanceof Undefined || (value instanceof PyObject && !!value.call),
+  'callable value': (value) =>
+    typeof value === 'function' || value instanceof Undefined || (value instanceof PyObject && !!value.call),
   'lower value': (value) => isLower(str(value)),
   'upper value': (value) => isUpper(str(value)),
   'odd value': (value) => equal(modulo(value, 2), 1),
@@ -43,7 +44,17 @@ const tests = builtins({
   'ge a b': (a, b) => compare(a, b) >= 0,
 });
 
-const ALIASES = { '==': 'eq', equalto: 'eq', '!=': 'ne', '<': 'lt', lessthan: 'lt', '<=': 'le', '>': 'gt', greaterthan: 'gt', '>=': 'ge' };
+const ALIASES = {
+  '==': 'eq',
+  equalto: 'eq',
+  '!=': 'ne',
+  '<': 'lt',
+  lessthan: 'lt',
+  '<=': 'le',
+  '>': 'gt',
+  greaterthan: 'gt',
+  '>=': 'ge',
+};
 const TESTS = new Map(Object.entries(tests));
 for (const [alias, name] of Object.entries(ALIASES)) TESTS.set(alias, tests[name] as Callable);
 

@@ -5,13 +5,28 @@ import { braceFormat } from './format.ts';
 import { wholeNumber } from './functions.ts';
 import { repr } from './repr.ts';
 import { STRING_METHODS } from './string-methods.ts';
-import { Dict, Float, isTuple, iterate, PyObject, tuple, typeName, Undefined, type Value, view, viewOf, wrongType } from './values.ts';
+import {
+  Dict,
+  Float,
+  isTuple,
+  iterate,
+  namedItem,
+  PyObject,
+  tuple,
+  typeName,
+  Undefined,
+  type Value,
+  view,
+  viewOf,
+  wrongType,
+} from './values.ts';
 
 /** A Python attribute, never an item. */
 export function memberOf(target: Value, name: string): Value | undefined {
   if (target instanceof PyObject) return target.attribute?.(name);
   if (target instanceof Dict) return DICT_METHODS.get(name)?.(target);
-  if (Array.isArray(target)) return (isTuple(target) ? TUPLE_METHODS : LIST_METHODS).get(name)?.(target);
+  if (Array.isArray(target))
+    return (isTuple(target) ? TUPLE_METHODS : LIST_METHODS).get(name)?.(target) ?? namedItem(target, name);
   if (target instanceof Float && name === 'is_integer') return () => Number.isInteger(target.value);
   if (typeof target !== 'string') return undefined;
   if (name === 'format') return (args, named) => braceFormat(target, args, named, itemOf);
@@ -19,7 +34,8 @@ export function memberOf(target: Value, name: string): Value | undefined {
 }
 
 function elementOf(target: Value, key: Value): Value | undefined {
-  if (target instanceof Dict) return key instanceof Dict || (Array.isArray(key) && !isTuple(key)) ? undefined : target.get(key);
+  if (target instanceof Dict)
+    return key instanceof Dict || (Array.isArray(key) && !isTuple(key)) ? undefined : target.get(key);
   if (target instanceof PyObject) return target.item?.(key);
   if (typeof key !== 'number' && typeof key !== 'boolean') return undefined;
   return Array.isArray(target) || typeof target === 'string' ? iterate(target).at(Number(key)) : undefined;
@@ -27,7 +43,8 @@ function elementOf(target: Value, key: Value): Value | undefined {
 
 function namesOf(target: Value): Iterable<string> {
   if (target instanceof PyObject) return target.attributeNames?.() ?? [];
-  if (target instanceof Dict) return [...target.keys().filter((key) => typeof key === 'string'), ...DICT_METHODS.keys()];
+  if (target instanceof Dict)
+    return [...target.keys().filter((key) => typeof key === 'string'), ...DICT_METHODS.keys()];
   if (Array.isArray(target)) return LIST_METHODS.keys();
   return typeof target === 'string' ? STRING_METHODS.keys() : [];
 }
@@ -68,7 +85,8 @@ export function slice(target: Value, start: Value, stop: Value, stride: Value): 
   };
   const end = position(stop, step > 0 ? highest : lowest);
   const taken: Value[] = [];
-  for (let at = position(start, step > 0 ? lowest : highest); step > 0 ? at < end : at > end; at += step) taken.push(items[at] as Value);
+  for (let at = position(start, step > 0 ? lowest : highest); step > 0 ? at < end : at > end; at += step)
+    taken.push(items[at] as Value);
   if (typeof target === 'string') return taken.join('');
   const type = Array.isArray(target) ? viewOf(target)?.type : undefined;
   if (type) return view(type, taken);

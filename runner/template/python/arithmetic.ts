@@ -1,6 +1,19 @@
 import { fail } from '../fault.ts';
 import { percentFormat } from './format.ts';
-import { Decimal, Float, integer, isTuple, numeric, PyObject, tuple, typeName, Undefined, type Value, viewOf, wrongType } from './values.ts';
+import {
+  Decimal,
+  Float,
+  integer,
+  isTuple,
+  numeric,
+  PyObject,
+  tuple,
+  typeName,
+  Undefined,
+  type Value,
+  viewOf,
+  wrongType,
+} from './values.ts';
 
 interface Operation {
   readonly sign: string;
@@ -40,10 +53,13 @@ function exactly({ sign, whole }: Operation, left: Value, right: Value): Decimal
   const [a, b] = [scaled(left), scaled(right)];
   if (!a || !b || !whole || !['+', '-', '*'].includes(sign)) return undefined;
   const scale = sign === '*' ? a[1] + b[1] : Math.max(a[1], b[1]);
-  const widened = ([digits, own]: [bigint, number]): bigint => (sign === '*' ? digits : digits * 10n ** BigInt(scale - own));
+  const widened = ([digits, own]: [bigint, number]): bigint =>
+    sign === '*' ? digits : digits * 10n ** BigInt(scale - own);
   const result = whole(widened(a), widened(b));
   const digits = String(result < 0n ? -result : result).padStart(scale + 1, '0');
-  return new Decimal((result < 0n ? '-' : '') + (scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits));
+  return new Decimal(
+    (result < 0n ? '-' : '') + (scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits),
+  );
 }
 
 function apply(operation: Operation, left: Value, right: Value): Value {
@@ -55,12 +71,14 @@ function apply(operation: Operation, left: Value, right: Value): Value {
       (right instanceof PyObject ? right.operate?.(sign, left, true) : undefined);
     if (result !== undefined) return result;
     for (const side of [left, right]) if (side instanceof Undefined) side.fail();
-    const advice = sign === '+' && (typeof left === 'string' || typeof right === 'string') ? '; `~` joins values as text' : '';
+    const advice =
+      sign === '+' && (typeof left === 'string' || typeof right === 'string') ? '; `~` joins values as text' : '';
     return fail(`cannot apply \`${sign}\` to ${typeName(left)} and ${typeName(right)}${advice}`);
   }
   const isPower = operation === POWER;
   if (isPower ? Number(a) === 0 && b < 0 : Number(b) === 0 && '//%'.includes(sign)) fail('division by zero');
-  if (whole && !(left instanceof Float || right instanceof Float || (isPower && b < 0))) return integer(whole(BigInt(a), BigInt(b)));
+  if (whole && !(left instanceof Float || right instanceof Float || (isPower && b < 0)))
+    return integer(whole(BigInt(a), BigInt(b)));
   const result = real(Number(a), Number(b));
   if (isPower && !Number.isFinite(result)) fail('the power is too large, or not a real number');
   return exactly(operation, left, right) ?? new Float(result);
@@ -86,12 +104,14 @@ function repeated(value: Value, times: Value): Value | undefined {
   return isTuple(value) ? tuple(items) : items;
 }
 
-export const multiply = (left: Value, right: Value): Value => repeated(left, right) ?? repeated(right, left) ?? apply(MULTIPLY, left, right);
+export const multiply = (left: Value, right: Value): Value =>
+  repeated(left, right) ?? repeated(right, left) ?? apply(MULTIPLY, left, right);
 export const subtract = (left: Value, right: Value): Value => apply(SUBTRACT, left, right);
 export const divide = (left: Value, right: Value): Value => apply(DIVIDE, left, right);
 export const floorDivide = (left: Value, right: Value): Value => apply(FLOOR_DIVIDE, left, right);
 export const power = (left: Value, right: Value): Value => apply(POWER, left, right);
-export const modulo = (left: Value, right: Value): Value => typeof left === 'string' ? percentFormat(left, right) : apply(MODULO, left, right);
+export const modulo = (left: Value, right: Value): Value =>
+  typeof left === 'string' ? percentFormat(left, right) : apply(MODULO, left, right);
 
 export function positive(value: Value): Value {
   return value instanceof Float ? value : (numeric(value) ?? wrongType(value, 'a number'));

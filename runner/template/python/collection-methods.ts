@@ -18,7 +18,8 @@ function refill(self: Value[], items: readonly Value[]): null {
 }
 
 const READING = {
-  'index value start?': (self: Value[], item: Value, start: Value = 0): Value => indexOf(self, item, wholeNumber(start)),
+  'index value start?': (self: Value[], item: Value, start: Value = 0): Value =>
+    indexOf(self, item, wholeNumber(start)),
   'count value': (self: Value[], item: Value): Value => self.filter((other) => equal(other, item)).length,
 };
 
@@ -31,8 +32,14 @@ export const LIST_METHODS = members<Value[]>({
   'insert index object': (self, index, item) => none(self.splice(wholeNumber(index), 0, item)),
   'remove value': (self, item) => none(self.splice(indexOf(self, item), 1)),
   'pop index?': (self, index = -1) =>
-    self.at(wholeNumber(index)) === undefined ? fail('the list has no such item to pop') : (self.splice(wholeNumber(index), 1)[0] as Value),
-  'sort reverse?': (self, reverse) => refill(self, sorted(self, (item) => item, truthy(reverse))),
+    self.at(wholeNumber(index)) === undefined
+      ? fail('the list has no such item to pop')
+      : (self.splice(wholeNumber(index), 1)[0] as Value),
+  'sort reverse?': (self, reverse) =>
+    refill(
+      self,
+      sorted(self, (item) => item, truthy(reverse)),
+    ),
   reverse: (self) => none(self.reverse()),
   clear: (self) => none(self.splice(0)),
   copy: (self) => [...self],
@@ -51,7 +58,7 @@ export function toDict(source: Value | undefined, named?: Named, into = new Dict
   return into;
 }
 
-export const pairsOf = (self: Dict): Value[] => Array.from(self.entries(), tuple);
+export const pairsOf = (self: Dict): Value[] => Array.from(self.entries(), (pair) => tuple(pair));
 
 export const DICT_METHODS = members<Dict>(
   {

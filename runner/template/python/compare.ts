@@ -1,5 +1,16 @@
 import { fail } from '../fault.ts';
-import { Dict, isTuple, iterate, numeric, PyObject, typeName, Undefined, type Value, viewOf, wrongType } from './values.ts';
+import {
+  Dict,
+  isTuple,
+  iterate,
+  numeric,
+  PyObject,
+  typeName,
+  Undefined,
+  type Value,
+  viewOf,
+  wrongType,
+} from './values.ts';
 
 const sameKind = (left: Value[], right: Value[]): boolean =>
   isTuple(left) === isTuple(right) && viewOf(left)?.type === viewOf(right)?.type;
@@ -10,13 +21,18 @@ export function equal(left: Value, right: Value): boolean {
   if (a !== undefined && b !== undefined) return a <= b && a >= b;
   if (left === right) return true;
   if (Array.isArray(left) && Array.isArray(right)) {
-    return sameKind(left, right) && left.length === right.length && left.every((item, at) => equal(item, right[at] as Value));
+    return (
+      sameKind(left, right) && left.length === right.length && left.every((item, at) => equal(item, right[at] as Value))
+    );
   }
   if (left instanceof Dict && right instanceof Dict) {
-    return left.size === right.size && [...left.entries()].every(([key, item]) => {
-      const other = right.get(key);
-      return other !== undefined && equal(item, other);
-    });
+    return (
+      left.size === right.size &&
+      [...left.entries()].every(([key, item]) => {
+        const other = right.get(key);
+        return other !== undefined && equal(item, other);
+      })
+    );
   }
   if (left instanceof PyObject && right instanceof PyObject) {
     return left.typeName === right.typeName && !!left.key && left.key() === right.key?.();

@@ -29,7 +29,9 @@ function floatDigits(size: number, type: string, places: number | undefined): st
   const scientific = exponential(size, digits - 1);
   const power = Number(scientific.split('e')[1]);
   if (power < -4 || power >= digits - (type === '' ? 1 : 0)) return scientific.replace(/\.?0*e/, 'e');
-  const plain = fixed(size, digits - 1 - power).replace(/(\.\d*?)0*$/, '$1').replace(/\.$/, '');
+  const plain = fixed(size, digits - 1 - power)
+    .replace(/(\.\d*?)0*$/, '$1')
+    .replace(/\.$/, '');
   return type === '' && !plain.includes('.') ? `${plain}.0` : plain;
 }
 
@@ -47,7 +49,8 @@ export function formatValue(value: Value, specification: string): string {
   if (specification === '') return str(value);
   if (value instanceof PyObject && value.format) return value.format(specification);
   const refuse = (): never => fail(`\`${specification}\` is not a format for ${typeName(value)}`);
-  const [, fill, align, sign, prefixed, zero, width = 0, grouping, precision, type = ''] = SPECIFICATION.exec(specification) ?? refuse();
+  const [, fill, align, sign, prefixed, zero, width = 0, grouping, precision, type = ''] =
+    SPECIFICATION.exec(specification) ?? refuse();
   const places = precision === undefined ? undefined : Number(precision);
   const filler = fill ?? (zero ? '0' : ' ');
   if (typeof value === 'string') {
@@ -65,7 +68,9 @@ export function formatValue(value: Value, specification: string): string {
   if (prefixed && radix && radix !== 10) lead += `0${letter}`;
   if (type !== letter) [lead, digits] = [lead.toUpperCase(), digits.toUpperCase()];
   const side = align ?? (zero ? '=' : '>');
-  return side === '=' ? lead + pad(digits, Number(width) - lead.length, '>', filler) : pad(lead + digits, Number(width), side, filler);
+  return side === '='
+    ? lead + pad(digits, Number(width) - lead.length, '>', filler)
+    : pad(lead + digits, Number(width), side, filler);
 }
 
 /** Python's `text % values`. */
@@ -78,15 +83,20 @@ export function percentFormat(template: string, values: Value): string {
     if (value === undefined) return fail(`no value was given for \`${whole}\``);
     const places = precision === undefined ? '' : `.${precision}`;
     const isLeft = flags.includes('-');
-    if (type === 's' || type === 'r') return formatValue(type === 's' ? str(value) : repr(value), `${isLeft ? '<' : '>'}${width}${places}`);
+    if (type === 's' || type === 'r')
+      return formatValue(type === 's' ? str(value) : repr(value), `${isLeft ? '<' : '>'}${width}${places}`);
     const sign = flags.includes('+') ? '+' : flags.includes(' ') ? ' ' : '';
     const layout = `${isLeft ? '<' : ''}${sign}${flags.includes('#') ? '#' : ''}${flags.includes('0') && !isLeft ? '0' : ''}${width}`;
     if (/^[eEfFgG]$/.test(type)) return formatValue(new Float(realNumber(value)), layout + places + type);
     if (!/^[dioxX]$/.test(type)) return fail(`\`${whole}\` is not a format; write \`%%\` for a percent sign`);
     const number = numeric(value) ?? wrongType(value, `a number for \`${whole}\``);
-    return formatValue(typeof number === 'bigint' ? number : BigInt(Math.trunc(number)), layout + type.replace('i', 'd'));
+    return formatValue(
+      typeof number === 'bigint' ? number : BigInt(Math.trunc(number)),
+      layout + type.replace('i', 'd'),
+    );
   });
-  const isMapping = values instanceof Dict || values instanceof Undefined || (Array.isArray(values) && !isTuple(values));
+  const isMapping =
+    values instanceof Dict || values instanceof Undefined || (Array.isArray(values) && !isTuple(values));
   return queue.length === 0 || isMapping ? result : fail('more values were given than the text has `%` places');
 }
 
@@ -99,14 +109,18 @@ export function braceFormat(
 ): string {
   let next = 0;
   const fill = (text: string): string =>
-    text.replace(/\{\{|\}\}|\{([^{}!:.[]*)([^{}!:]*)(?:!([rs]))?(?::((?:[^{}]|\{[^{}]*\})*))?\}|[{}]/g, (...parts: string[]) => {
-      const [whole = '', name, path = '', conversion, specification = ''] = parts;
-      if (name === undefined) return whole.length === 2 ? whole.charAt(0) : fail(`a single \`${whole}\` in a format; double it`);
-      let value = name === '' ? args[next++] : /^\d+$/.test(name) ? args[Number(name)] : named?.get(name);
-      if (value === undefined) return fail(`no value was given for \`${whole}\``);
-      for (const [key] of path.matchAll(/[^.[\]]+/g)) value = member(value, /^\d+$/.test(key) ? Number(key) : key);
-      if (conversion) value = conversion === 'r' ? repr(value) : str(value);
-      return formatValue(value, fill(specification));
-    });
+    text.replace(
+      /\{\{|\}\}|\{([^{}!:.[]*)([^{}!:]*)(?:!([rs]))?(?::((?:[^{}]|\{[^{}]*\})*))?\}|[{}]/g,
+      (...parts: string[]) => {
+        const [whole = '', name, path = '', conversion, specification = ''] = parts;
+        if (name === undefined)
+          return whole.length === 2 ? whole.charAt(0) : fail(`a single \`${whole}\` in a format; double it`);
+        let value = name === '' ? args[next++] : /^\d+$/.test(name) ? args[Number(name)] : named?.get(name);
+        if (value === undefined) return fail(`no value was given for \`${whole}\``);
+        for (const [key] of path.matchAll(/[^.[\]]+/g)) value = member(value, /^\d+$/.test(key) ? Number(key) : key);
+        if (conversion) value = conversion === 'r' ? repr(value) : str(value);
+        return formatValue(value, fill(specification));
+      },
+    );
   return fill(template);
 }

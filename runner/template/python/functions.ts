@@ -8,7 +8,8 @@ export type Implementation = (...args: Value[]) => Value;
 /** Puts arguments in the order of `parameters`: names with spaces between, where `name?` is optional. */
 export function bind(name: string, parameters: string, args: Value[], named: Named | undefined): Value[] {
   const { names, required } = parsed(parameters);
-  if (args.length > names.length) fail(`\`${name}\` takes at most ${names.length} argument(s), but was given ${args.length}`);
+  if (args.length > names.length)
+    fail(`\`${name}\` takes at most ${names.length} argument(s), but was given ${args.length}`);
   if (!named && args.length >= required) return args;
   const bound = [...args];
   for (const [key, value] of named ?? []) {
@@ -17,7 +18,8 @@ export function bind(name: string, parameters: string, args: Value[], named: Nam
     if (index < args.length) fail(`\`${name}\` was given \`${key}\` twice`);
     bound[index] = value;
   }
-  for (let index = 0; index < required; index++) if (bound[index] === undefined) fail(`\`${name}\` needs \`${names[index]}\``);
+  for (let index = 0; index < required; index++)
+    if (bound[index] === undefined) fail(`\`${name}\` needs \`${names[index]}\``);
   return bound;
 }
 
@@ -27,7 +29,10 @@ function parsed(parameters: string): { names: string[]; required: number } {
   let signature = signatures.get(parameters);
   if (!signature) {
     const words = parameters.split(' ').filter(Boolean);
-    signature = { names: words.map((word) => word.replace('?', '')), required: words.filter((word) => !word.endsWith('?')).length };
+    signature = {
+      names: words.map((word) => word.replace('?', '')),
+      required: words.filter((word) => !word.endsWith('?')).length,
+    };
     signatures.set(parameters, signature);
   }
   return signature;

@@ -35,17 +35,24 @@ const asciiString = (text: string): string =>
 /** Python's `json.dumps`. */
 export function dumpJson(value: Value, sortsKeys: boolean, indent?: string, margin = '\n'): string {
   if (typeof value === 'string') return asciiString(value);
-  if (value === null || typeof value === 'boolean' || typeof value === 'number' || typeof value === 'bigint') return String(value);
+  if (value === null || typeof value === 'boolean' || typeof value === 'number' || typeof value === 'bigint')
+    return String(value);
   if (value instanceof Float) return Number.isFinite(value.value) ? floatText(value.value) : String(value.value);
   const inner = margin + (indent ?? '');
   const dump = (item: Value): string => dumpJson(item, sortsKeys, indent, inner);
   const wrap = (open: string, items: string[], close: string): string =>
-    indent === undefined || items.length === 0 ? open + items.join(', ') + close : open + inner + items.join(`,${inner}`) + margin + close;
+    indent === undefined || items.length === 0
+      ? open + items.join(', ') + close
+      : open + inner + items.join(`,${inner}`) + margin + close;
   if (Array.isArray(value)) return wrap('[', value.map(dump), ']');
   if (value instanceof Undefined) value.fail();
   if (!(value instanceof Dict)) return fail(`a value of type ${typeName(value)} cannot be written as JSON`);
   const keys = sortsKeys ? sorted(value.keys(), (key) => key) : value.keys();
-  return wrap('{', keys.map((key) => `${asciiString(typeof key === 'string' ? key : dump(key))}: ${dump(value.get(key) as Value)}`), '}');
+  return wrap(
+    '{',
+    keys.map((key) => `${asciiString(typeof key === 'string' ? key : dump(key))}: ${dump(value.get(key) as Value)}`),
+    '}',
+  );
 }
 
 /** Python's `json.loads`, which unlike `JSON.parse` keeps the order of keys, `1.0`, and long integers. Undefined if invalid. */

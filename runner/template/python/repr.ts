@@ -44,7 +44,8 @@ export function repr(value: Value): string {
   }
   if (value instanceof Decimal) return `Decimal('${value.digits}')`;
   if (value instanceof Float) return floatText(value.value);
-  if (value instanceof Dict) return `{${Array.from(value.entries(), ([key, item]) => `${repr(key)}: ${repr(item)}`).join(', ')}}`;
+  if (value instanceof Dict)
+    return `{${Array.from(value.entries(), ([key, item]) => `${repr(key)}: ${repr(item)}`).join(', ')}}`;
   if (value instanceof PyObject) return value.repr();
   return value instanceof Undefined ? 'Undefined' : '<function>';
 }

@@ -4,7 +4,8 @@ import { members, text, wholeNumber } from './functions.ts';
 import { iterate, truthy, tuple, type Value } from './values.ts';
 
 export function strip(self: string, characters: Value, sides: 'start' | 'end' | 'both'): string {
-  if (characters === null) return sides === 'both' ? self.trim() : sides === 'start' ? self.trimStart() : self.trimEnd();
+  if (characters === null)
+    return sides === 'both' ? self.trim() : sides === 'start' ? self.trimStart() : self.trimEnd();
   const unwanted = new Set(text(characters));
   const letters = [...self];
   let [from, to] = [0, letters.length];
@@ -22,7 +23,9 @@ export function replace(self: string, old: string, replacement: string, count: n
 function split(self: string, separator: Value, most: number): string[] {
   if (separator !== null) {
     const parts = self.split(text(separator) || fail('the separator must not be empty'));
-    return most < 0 || parts.length <= most ? parts : [...parts.slice(0, most), parts.slice(most).join(text(separator))];
+    return most < 0 || parts.length <= most
+      ? parts
+      : [...parts.slice(0, most), parts.slice(most).join(text(separator))];
   }
   const words = [...self.matchAll(/\S+/g)];
   const rest = words[most];
@@ -73,24 +76,31 @@ export const STRING_METHODS = members<string>({
   lower: (self) => self.toLowerCase(),
   upper: (self) => self.toUpperCase(),
   casefold: (self) => self.toUpperCase().toLowerCase(),
-  swapcase: (self) => [...self].map((letter) => (isLower(letter) ? letter.toUpperCase() : letter.toLowerCase())).join(''),
+  swapcase: (self) =>
+    [...self].map((letter) => (isLower(letter) ? letter.toUpperCase() : letter.toLowerCase())).join(''),
   capitalize,
   title,
   'strip chars?': (self, characters = null) => strip(self, characters, 'both'),
   'lstrip chars?': (self, characters = null) => strip(self, characters, 'start'),
   'rstrip chars?': (self, characters = null) => strip(self, characters, 'end'),
   'removeprefix prefix': (self, prefix) => (self.startsWith(text(prefix)) ? self.slice(text(prefix).length) : self),
-  'removesuffix suffix': (self, suffix) => self.endsWith(text(suffix)) ? self.slice(0, self.length - text(suffix).length) : self,
-  'replace old new count?': (self, old, replacement, count = -1) => replace(self, text(old), text(replacement), wholeNumber(count)),
+  'removesuffix suffix': (self, suffix) =>
+    self.endsWith(text(suffix)) ? self.slice(0, self.length - text(suffix).length) : self,
+  'replace old new count?': (self, old, replacement, count = -1) =>
+    replace(self, text(old), text(replacement), wholeNumber(count)),
   'split sep? maxsplit?': (self, separator = null, most = -1) => split(self, separator, wholeNumber(most)),
   'rsplit sep? maxsplit?': (self, separator = null, most = -1) =>
-    split(reversed(self), separator === null ? null : reversed(text(separator)), wholeNumber(most)).map(reversed).reverse(),
+    split(reversed(self), separator === null ? null : reversed(text(separator)), wholeNumber(most))
+      .map(reversed)
+      .reverse(),
   'splitlines keepends?': (self, keepsEnds) => splitLines(self, truthy(keepsEnds)),
   'partition sep': (self, separator) => partition(self, text(separator), false),
   'rpartition sep': (self, separator) => partition(self, text(separator), true),
   'join iterable': (self, items) => iterate(items).map(text).join(self),
-  'startswith prefix start? end?': (self, prefix, start, end) => choices(prefix).some((one) => within(self, start, end).startsWith(one)),
-  'endswith suffix start? end?': (self, suffix, start, end) => choices(suffix).some((one) => within(self, start, end).endsWith(one)),
+  'startswith prefix start? end?': (self, prefix, start, end) =>
+    choices(prefix).some((one) => within(self, start, end).startsWith(one)),
+  'endswith suffix start? end?': (self, suffix, start, end) =>
+    choices(suffix).some((one) => within(self, start, end).endsWith(one)),
   'find sub start? end?': (self, part, start, end) => find(self, false, part, start, end),
   'rfind sub start? end?': (self, part, start, end) => find(self, true, part, start, end),
   'index sub start? end?': (self, part, start, end) => found(find(self, false, part, start, end)),

@@ -2,7 +2,8 @@ import { fail } from '../fault.ts';
 import type { Session } from '../session.ts';
 
 /** A Python value. `null` is None, a number or bigint is always an int, and an array is a list or a tuple. */
-export type Value = null | boolean | number | bigint | string | Float | Value[] | Dict | Undefined | PyObject | Callable;
+export type Value =
+  null | boolean | number | bigint | string | Float | Value[] | Dict | Undefined | PyObject | Callable;
 export type Named = ReadonlyMap<string, Value>;
 export type Callable = (args: Value[], named: Named | undefined, session: Session) => Value;
 
@@ -70,12 +71,19 @@ export abstract class PyObject {
 
 const TUPLE = Symbol('tuple');
 const VIEW = Symbol('view');
-type Marked = Value[] & { [TUPLE]?: true; [VIEW]?: { type: string; text: string | undefined } };
+type Marked = Value[] & { [TUPLE]?: readonly string[]; [VIEW]?: { type: string; text: string | undefined } };
 
-export function tuple(items: readonly Value[]): Value[] {
+const UNNAMED: readonly string[] = [];
+
+/** With `names`, its items are also attributes. */
+export function tuple(items: readonly Value[], names = UNNAMED): Value[] {
   const marked: Marked = [...items];
-  marked[TUPLE] = true;
+  marked[TUPLE] = names;
   return marked;
+}
+
+export function namedItem(items: Value[], name: string): Value | undefined {
+  return items[(items as Marked)[TUPLE]?.indexOf(name) ?? -1];
 }
 
 export function isTuple(items: Value[]): boolean {
