@@ -85,6 +85,7 @@ export interface SourceNode extends RelationNodeBase {
   /** dbt-duckdb's `external_location`, as the SQL that `source()` renders to. */
   readonly externalSql?: string;
   readonly freshness?: Freshness;
+  readonly eventTime?: string;
 }
 
 export interface GenericTest {
@@ -173,7 +174,7 @@ export interface Manifest extends ProjectScope {
   readonly nodes: Readonly<Record<string, Node>>;
   readonly onRunStart: readonly ProjectHook[];
   readonly onRunEnd: readonly ProjectHook[];
-  /** The definitions of selectors.yml by name. */
+  /** The entries of selectors.yml by name: each has its `definition`, `default` and `at`. */
   readonly selectors: Readonly<Record<string, JsonObject>>;
   readonly cleanTargets: readonly string[];
   readonly warnings: readonly { readonly message: string; readonly at?: Location }[];

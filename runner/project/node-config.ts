@@ -16,6 +16,8 @@ export interface IndexSpec {
 interface ConfigBase {
   /** Every key under dbt's name, as written, custom ones too. `config.get` and `config.` selectors read it. */
   readonly all: JsonObject;
+  /** The keys that were written, before templates in YAML were rendered. It is the same for every target. */
+  readonly unrendered: JsonObject;
 }
 
 export interface RelationConfig extends ConfigBase {

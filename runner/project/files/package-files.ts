@@ -1,0 +1,39 @@
+import type { Package } from '../project-file.ts';
+import { fileLister, type ProjectFile } from './list-files.ts';
+
+export type PackageFiles = Readonly<
+  Record<
+    'models' | 'python' | 'seeds' | 'snapshots' | 'analyses' | 'tests' | 'fixtures' | 'macros' | 'properties' | 'docs',
+    readonly ProjectFile[]
+  >
+>;
+
+function having(files: readonly ProjectFile[], ...extensions: string[]): ProjectFile[] {
+  const found = files.filter(({ extension }) => extensions.includes(extension));
+  return [...new Map(found.map((file) => [file.path, file])).values()];
+}
+
+/** A package's files by what they are. */
+export function packageFiles({ folder, settings }: Package, root: string, skipped: readonly string[]): PackageFiles {
+  const list = fileLister(folder, root, skipped);
+  const models = list(settings['model-paths'] ?? settings['source-paths'] ?? ['models']);
+  const seeds = list(settings['seed-paths'] ?? settings['data-paths'] ?? ['seeds']);
+  const snapshots = list(settings['snapshot-paths'] ?? ['snapshots']);
+  const analyses = list(settings['analysis-paths'] ?? ['analyses']);
+  const macros = list(settings['macro-paths'] ?? ['macros']);
+  const tests = list(settings['test-paths'] ?? ['tests']);
+  const testsIn = (name: string): ProjectFile[] => tests.filter(({ folders }) => folders[0] === name);
+  const all = [...list(['sources']), ...models, ...seeds, ...snapshots, ...analyses, ...macros, ...tests];
+  return {
+    models: having(models, 'sql'),
+    python: having(models, 'py'),
+    seeds: having(seeds, 'csv', 'xlsx'),
+    snapshots: having(snapshots, 'sql'),
+    analyses: having(analyses, 'sql'),
+    tests: having(tests, 'sql').filter(({ folders }) => folders[0] !== 'generic' && folders[0] !== 'fixtures'),
+    fixtures: having(testsIn('fixtures'), 'csv', 'sql'),
+    macros: having([...macros, ...testsIn('generic')], 'sql'),
+    properties: having(all, 'yml'),
+    docs: having(settings['docs-paths'] ? list(settings['docs-paths']) : all, 'md'),
+  };
+}

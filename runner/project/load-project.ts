@@ -1,0 +1,107 @@
+import { resolve } from 'node:path';
+import { Environment } from '../context/environment.ts';
+import type { Invocation } from '../context/renderer.ts';
+import { createYamlRenderer } from '../context/yaml-renderer.ts';
+import { reportUnused } from './config/folder-config.ts';
+import { packageFiles } from './files/package-files.ts';
+import { installedPackages, installFolder, varsByPackage } from './installed-packages.ts';
+import { link } from './link/link.ts';
+import { loadTarget } from './load-target.ts';
+import type { Manifest, ProjectHook, ProjectScope } from './manifest.ts';
+import type { LoadOptions } from './options.ts';
+import type { Parsed } from './parse/context.ts';
+import { codeOf, parseFiles } from './parse/parse-files.ts';
+import { createParsers, type PackageContent } from './parse/parsers.ts';
+import { ParseCache } from './parse-cache.ts';
+import { type Package, readPackage } from './project-file.ts';
+import type { ConfigKind } from './schema/config.ts';
+import { readSelectors } from './selectors-file.ts';
+import type { Target } from './target.ts';
+
+export { loadTarget } from './load-target.ts';
+export { findProjectDir, type LoadOptions, parseVars } from './options.ts';
+
+function contentOf(owner: Package, root: string, skipped: readonly string[]): PackageContent {
+  const files = packageFiles(owner, root, skipped);
+  return {
+    owner,
+    files,
+    docs: files.docs.map((file) => ({ packageName: owner.name, code: codeOf(file) })),
+    fixtures: files.fixtures.map((file) => [`${file.stem}.${file.extension}`, codeOf(file)]),
+  };
+}
+
+function hooksOf(packages: readonly Package[], key: 'on-run-start' | 'on-run-end'): ProjectHook[] {
+  return packages.flatMap(({ name, settings, place }) =>
+    (settings[key] ?? []).flatMap((text, index) =>
+      text ? [{ packageName: name, code: { ...place.of(key).of(index).at, text } }] : [],
+    ),
+  );
+}
+
+function reportUnusedSettings({ folderConfigs, findings }: Package, parsed: readonly Parsed[]): void {
+  const nodes = parsed.map((each) => ('node' in each ? each.node : each.disabled));
+  for (const [kind, top] of Object.entries(folderConfigs)) {
+    reportUnused(
+      kind as ConfigKind,
+      top,
+      nodes.filter((node) => node.kind === kind).map(({ fqn }) => fqn),
+      findings,
+    );
+  }
+}
+
+/** Reads, validates and links a project and its packages. It does not touch the warehouse. */
+export async function loadProject(
+  options: LoadOptions,
+  invocationFor: (target: Target) => Invocation,
+): Promise<Manifest> {
+  const { target, projectFile, vars, warnings } = await loadTarget(options);
+  const environment = new Environment(options.env);
+  const render = createYamlRenderer({ environment, vars, target: target.visible });
+  const project = readPackage(projectFile, render);
+  const { folder: root, name, settings } = project;
+  const installed = installedPackages(project, render);
+  const packages = [project, ...installed];
+  const targetPath = resolve(
+    root,
+    options.targetPath ?? (options.env.DBT_TARGET_PATH || settings['target-path'] || 'target'),
+  );
+  const contents = packages.map((each) =>
+    contentOf(each, root, [targetPath, installFolder(root, settings), target.dataDir]),
+  );
+  const scope: ProjectScope = {
+    root,
+    name,
+    target,
+    vars: varsByPackage(project, packages, vars),
+    macroFiles: contents.flatMap(({ owner, files }) =>
+      files.macros.map((file) => ({ packageName: owner.name, code: codeOf(file) })),
+    ),
+    dispatch: Object.fromEntries((settings.dispatch ?? []).map((each) => [each.macro_namespace, each.search_order])),
+  };
+
+  const cache = new ParseCache();
+  const { parsed, groups } = parseFiles(
+    createParsers(contents, project, scope, invocationFor(target), environment),
+    cache,
+    warnings,
+  );
+  const nodes = link(parsed, {
+    rootName: name,
+    groups,
+    restricted: new Set(packages.filter((each) => each.settings['restrict-access']).map((each) => each.name)),
+    findingsOf: (packageName) => (packages.find((each) => each.name === packageName) ?? project).findings,
+  });
+  reportUnusedSettings(project, parsed);
+  return {
+    ...scope,
+    targetPath,
+    nodes,
+    onRunStart: hooksOf([...installed, project], 'on-run-start'),
+    onRunEnd: hooksOf([...installed, project], 'on-run-end'),
+    selectors: readSelectors(project, render),
+    cleanTargets: settings['clean-targets'] ?? [targetPath],
+    warnings: [...new Map(warnings.map((warning) => [JSON.stringify(warning), warning])).values()],
+  };
+}

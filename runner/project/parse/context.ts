@@ -1,0 +1,94 @@
+import type { Inspector, RefCall, SourceCall, Subject } from '../../context/inspector.ts';
+import type { YamlRenderer } from '../../context/yaml-renderer.ts';
+import { type Location, UsageError } from '../../core/errors.ts';
+import type { JsonObject } from '../../core/json.ts';
+import type { RelationName } from '../../core/relation.ts';
+import { settingsFor } from '../config/folder-config.ts';
+import { type Layer, MergedConfig } from '../config/layer.ts';
+import type { Findings } from '../findings.ts';
+import type { Code, Node } from '../manifest.ts';
+import type { Package } from '../project-file.ts';
+import type { ConfigKind } from '../schema/config.ts';
+import type { Target } from '../target.ts';
+
+export type Reference = RefCall | SourceCall;
+
+/** What parsing one file of a package may use. */
+export interface ParseContext {
+  readonly owner: Package;
+  readonly root: Package;
+  readonly target: Target;
+  readonly findings: Findings;
+  readonly materializations: readonly string[];
+  /** By file name. */
+  readonly fixtures: ReadonlyMap<string, Code>;
+  readonly render: YamlRenderer;
+  inspector(): Inspector;
+  quote(name: string): string;
+}
+
+export interface Disabled extends Pick<Node, 'kind' | 'id' | 'name' | 'packageName' | 'at' | 'fqn'> {
+  readonly sourceName?: string | undefined;
+  readonly version?: string | undefined;
+  readonly isPython?: boolean;
+}
+
+/** A node whose references are still names. It is plain data, and depends on no other node. */
+export interface Draft {
+  readonly node: Node;
+  readonly references: readonly Reference[];
+  /** What a generic test or unit test is declared on. */
+  readonly subject?: Reference;
+  /** The references that the node holds as text in place of ids: foreign keys' `to`, and unit tests' inputs. */
+  readonly named?: Readonly<Record<string, Reference>>;
+  /** The versions of its model that a unit test is for. */
+  readonly versions?: { readonly include?: readonly string[] | null; readonly exclude?: readonly string[] | null };
+}
+
+export type Parsed = Draft | { readonly disabled: Disabled };
+
+export function disabled({ kind, id, name, packageName, at, fqn, sourceName, version }: Disabled): Parsed {
+  return { disabled: { kind, id, name, packageName, at, fqn, sourceName, version } };
+}
+
+const DEFAULTS: Partial<Record<ConfigKind, JsonObject>> = {
+  model: { materialized: 'view' },
+  seed: { materialized: 'seed' },
+  snapshot: { materialized: 'snapshot' },
+  test: { materialized: 'test', severity: 'ERROR', schema: 'dbt_test__audit' },
+};
+
+/** The package's folder settings, then the node's own, then the root project's for that package. */
+export function configFor<K extends ConfigKind>(
+  { owner, root }: ParseContext,
+  kind: K,
+  fqn: readonly string[],
+  own: Layer,
+): MergedConfig<K> {
+  const imposed = owner === root ? [] : settingsFor(root.folderConfigs[kind], fqn);
+  return new MergedConfig(DEFAULTS[kind] ?? {}, [...settingsFor(owner.folderConfigs[kind], fqn), ...own, ...imposed]);
+}
+
+export function relationFor(context: ParseContext, subject: Subject, config: JsonObject): RelationName {
+  const inspector = context.inspector();
+  const given = (key: string): string | undefined => (typeof config[key] === 'string' ? config[key] : undefined);
+  const fixed = (key: string): string | undefined => (subject.kind === 'snapshot' && given(key)) || undefined;
+  const hasDatabases = context.target.database !== undefined;
+  return {
+    database: hasDatabases
+      ? (fixed('target_database') ?? inspector.databaseName(given('database'), subject))
+      : undefined,
+    schema: fixed('target_schema') ?? inspector.schemaName(given('schema'), subject),
+    identifier: inspector.aliasName(given('alias'), subject),
+  };
+}
+
+/** Reads YAML text such as `ref('orders')`. */
+export function referenceIn(context: ParseContext, text: string, at: Location): Reference {
+  const isCall = /^\s*(ref|source)\s*\(/.test(text);
+  const subject = { packageName: context.owner.name, name: '' };
+  const found = isCall ? context.inspector().inspect({ ...at, text: `{{ ${text} }}` }, subject) : undefined;
+  const reference = found?.refs[0] ?? found?.sources[0];
+  if (reference) return reference;
+  throw new UsageError(`expected ref('name') or source('name', 'table'), not \`${text}\``, { at });
+}

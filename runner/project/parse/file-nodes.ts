@@ -1,0 +1,114 @@
+import type { Inspection, Subject } from '../../context/inspector.ts';
+import type { Location } from '../../core/errors.ts';
+import type { RelationName } from '../../core/relation.ts';
+import { layerOf, type MergedConfig } from '../config/layer.ts';
+import { hooksOf, modelConfig, seedConfig, snapshotConfig, testConfig } from '../config/normalize.ts';
+import type { Code, Node } from '../manifest.ts';
+import { Place } from '../yaml/place.ts';
+import {
+  configFor,
+  disabled,
+  type ParseContext,
+  type Parsed,
+  type Reference,
+  referenceIn,
+  relationFor,
+} from './context.ts';
+import type { FileKind, Patch } from './patches.ts';
+
+/** A model, seed, snapshot, analysis or singular test as its file gives it. A seed's text is empty. */
+export interface FileNode {
+  readonly kind: FileKind;
+  readonly stem: string;
+  readonly folders: readonly string[];
+  readonly at: Location;
+  readonly code: Code;
+}
+
+type Identity = Pick<Node, 'id' | 'name' | 'packageName' | 'at' | 'fqn'>;
+
+function nodeOf(
+  context: ParseContext,
+  { kind, code }: FileNode,
+  identity: Identity,
+  patch: Patch | undefined,
+  merged: MergedConfig<FileKind>,
+  relation: RelationName,
+): Node {
+  const { tags, meta } = merged.values;
+  const base = {
+    ...identity,
+    tags: tags ?? [],
+    description: patch?.description ?? '',
+    meta: meta ?? {},
+    dependsOn: [],
+  };
+  const columns = patch?.columns ?? [];
+  const as = <K extends FileKind>(): MergedConfig<K> => merged as MergedConfig<K>;
+  switch (kind) {
+    case 'model': {
+      const config = modelConfig(as(), identity.at, context.materializations);
+      const { constraints = [], version, latestVersion } = patch ?? {};
+      return { kind, ...base, relation, columns, code, config, constraints, version, latestVersion };
+    }
+    case 'seed':
+      return { kind, ...base, relation, columns, config: seedConfig(as()) };
+    case 'snapshot':
+      return { kind, ...base, relation, columns, code, config: snapshotConfig(as(), identity.at) };
+    case 'test':
+      return { kind, ...base, relation, code, config: testConfig(as()) };
+    case 'analysis':
+      return { kind, ...base, code };
+  }
+}
+
+function foreignKeys(context: ParseContext, patch: Patch): Record<string, Reference> | undefined {
+  const targets = [patch, ...patch.columns].flatMap(({ constraints, at }) =>
+    constraints.flatMap(({ to }) => (to ? [[to, referenceIn(context, to, at)] as const] : [])),
+  );
+  return targets.length > 0 ? Object.fromEntries(targets) : undefined;
+}
+
+export function parseFileNode(context: ParseContext, file: FileNode, patch: Patch | undefined): Parsed {
+  const { kind, code, at } = file;
+  const { owner, target, findings } = context;
+  const { name = file.stem, version } = patch ?? {};
+  const suffix = version === undefined ? [] : [`v${version}`];
+  const fqn = [owner.name, ...(kind === 'analysis' ? ['analysis'] : []), ...file.folders, name, ...suffix];
+  const identity = { id: [kind, owner.name, name, ...suffix].join('.'), name, packageName: owner.name, at, fqn };
+  const subjectOf = ({ all, values }: MergedConfig<FileKind>, relation?: RelationName): Subject => ({
+    ...identity,
+    kind,
+    path: at.path,
+    version,
+    tags: values.tags ?? [],
+    config: all,
+    relation,
+  });
+  const outer = configFor(context, kind, fqn, patch?.layer ?? []);
+  const read = (relation?: RelationName): [Inspection | undefined, MergedConfig<FileKind>] => {
+    const found = kind === 'seed' ? undefined : context.inspector().inspect(code, subjectOf(outer, relation));
+    const inline = found?.configs.flatMap((call) => layerOf(kind, call.values, new Place(call.at), findings)) ?? [];
+    return [found, inline.length > 0 ? configFor(context, kind, fqn, [...(patch?.layer ?? []), ...inline]) : outer];
+  };
+
+  let [found, merged] = read();
+  if (merged.values.enabled === false) return disabled({ ...identity, kind, version });
+  const relation = relationFor(context, subjectOf(merged), merged.all);
+  // `config(post_hook=index_on(this))` needs the name that the same call may have changed.
+  const isRenamed =
+    relation.schema !== target.schema || relation.identifier !== name || relation.database !== target.database;
+  if (isRenamed && found?.configs.some(({ values }) => JSON.stringify(values).includes(name)))
+    [found, merged] = read(relation);
+
+  const hooks = [...hooksOf(merged.settings, 'pre-hook'), ...hooksOf(merged.settings, 'post-hook')];
+  const inspections = [
+    ...(found ? [found] : []),
+    ...hooks.map((hook) => context.inspector().inspect(hook.code, subjectOf(merged, relation))),
+  ];
+  return {
+    node: nodeOf(context, file, identity, patch, merged, relation),
+    references: inspections.flatMap(({ sources, refs }) => [...sources, ...refs]),
+    named: patch && foreignKeys(context, patch),
+  };
+}

@@ -1,0 +1,63 @@
+import { createInspector } from '../../context/create-inspector.ts';
+import type { Environment } from '../../context/environment.ts';
+import type { Inspector } from '../../context/inspector.ts';
+import type { Invocation } from '../../context/renderer.ts';
+import { createYamlRenderer } from '../../context/yaml-renderer.ts';
+import type { PackageFiles } from '../files/package-files.ts';
+import type { Code, MacroFile, ProjectScope } from '../manifest.ts';
+import type { Package } from '../project-file.ts';
+import { DocsBlocks } from './docs-blocks.ts';
+import type { PackageParser } from './parse-files.ts';
+
+export interface PackageContent {
+  readonly owner: Package;
+  readonly files: PackageFiles;
+  readonly docs: readonly MacroFile[];
+  readonly fixtures: readonly (readonly [name: string, code: Code])[];
+}
+
+const BUILT_IN = ['view', 'table', 'incremental', 'ephemeral', 'external'];
+
+function materializationsOf({ macroFiles }: ProjectScope): string[] {
+  const defined = macroFiles.flatMap(({ code }) => [...code.text.matchAll(/\{%[-+]?\s*materialization\s+(\w+)/g)]);
+  return [...new Set([...BUILT_IN, ...defined.flatMap((match) => match[1] ?? [])])];
+}
+
+/** Macros and docs blocks are read only once a file that is not in the cache needs them. */
+export function createParsers(
+  contents: readonly PackageContent[],
+  root: Package,
+  scope: ProjectScope,
+  invocation: Invocation,
+  environment: Environment,
+): PackageParser[] {
+  const { target } = scope;
+  const materializations = materializationsOf(scope);
+  let inspector: Inspector | undefined;
+  let blocks: DocsBlocks | undefined;
+  const docs = (): DocsBlocks =>
+    (blocks ??= new DocsBlocks(
+      contents.flatMap((each) => each.docs),
+      createYamlRenderer({ environment, vars: {} }),
+    ));
+  return contents.map(({ owner, files, fixtures }) => ({
+    files,
+    context: {
+      owner,
+      root,
+      target,
+      findings: owner.findings,
+      materializations,
+      fixtures: new Map(fixtures),
+      render: createYamlRenderer({
+        environment,
+        vars: scope.vars[owner.name] ?? {},
+        target: target.visible,
+        projectName: root.name,
+        doc: (name, packageName) => docs().text(name, packageName, owner.name),
+      }),
+      inspector: () => (inspector ??= createInspector(scope, invocation, environment)),
+      quote: (name) => invocation.dialect.quote(name),
+    },
+  }));
+}

@@ -1,0 +1,45 @@
+import * as v from 'valibot';
+import { mysqlProfileEntries } from './mysql-profile.ts';
+import { streamProfileEntries } from './streams.ts';
+import { accepted, anything, flag, mapping, mappingOf, name, optional, text, wholeNumber } from './values.ts';
+
+export const profileSchema = v.object({
+  outputs: mappingOf(mapping),
+  ...optional({ target: name }),
+  ...accepted('config'),
+});
+
+const common = {
+  ...optional({ threads: wholeNumber(1), data_dir: text, data_label: text }),
+  ...streamProfileEntries,
+  ...accepted('retries'),
+};
+
+/** dbt-duckdb's settings that need Python or a download. */
+export const UNSUPPORTED_DUCKDB_KEYS = ['plugins', 'filesystems', 'remote', 'secrets', 'use_credential_provider'];
+
+export const duckdbOutputSchema = v.object({
+  type: v.literal('duckdb'),
+  ...common,
+  ...optional({
+    path: text,
+    url: text,
+    database: text,
+    schema: text,
+    settings: mapping,
+    config_options: mapping,
+    extensions: v.array(v.union([v.string(), v.object({ name, ...accepted('repo') })])),
+    attach: v.array(
+      v.object({ path: name, ...optional({ alias: name, read_only: flag, type: text, options: anything }) }),
+    ),
+    external_root: text,
+  }),
+  ...accepted('module_paths', 'disable_transactions', 'keep_open', 'is_ducklake', ...UNSUPPORTED_DUCKDB_KEYS),
+});
+
+export const mysqlOutputSchema = v.object({
+  type: v.picklist(['mysql', 'mariadb']),
+  ...common,
+  ...mysqlProfileEntries,
+  ...accepted('driver'),
+});

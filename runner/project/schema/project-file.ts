@@ -1,0 +1,56 @@
+import * as v from 'valibot';
+import { accepted, flag, mapping, name, names, oneOrMore, optional, text } from './values.ts';
+
+const hooks = oneOrMore(v.nullable(v.string()));
+
+/** etl.yml, which is also dbt_project.yml. */
+export const projectFileSchema = v.object({
+  name: v.pipe(
+    v.string(),
+    v.regex(/^[\p{L}_][\p{L}\d_]*$/u, 'must be letters, digits and underscores, and not start with a digit'),
+  ),
+  ...optional({
+    version: text,
+    profile: name,
+    'model-paths': names,
+    'seed-paths': names,
+    'test-paths': names,
+    'macro-paths': names,
+    'snapshot-paths': names,
+    'analysis-paths': names,
+    'docs-paths': names,
+    'source-paths': names,
+    'data-paths': names,
+    'function-paths': names,
+    'target-path': name,
+    'packages-install-path': name,
+    'clean-targets': names,
+    'on-run-start': hooks,
+    'on-run-end': hooks,
+    'restrict-access': flag,
+    dispatch: v.array(v.object({ macro_namespace: name, search_order: names })),
+    vars: mapping,
+    flags: mapping,
+    models: mapping,
+    seeds: mapping,
+    snapshots: mapping,
+    sources: mapping,
+    data_tests: mapping,
+    tests: mapping,
+    unit_tests: mapping,
+    analyses: mapping,
+    exposures: mapping,
+  }),
+  ...accepted(
+    'config-version',
+    'require-dbt-version',
+    'asset-paths',
+    'log-path',
+    'quoting',
+    'query-comment',
+    'dbt-cloud',
+  ),
+  ...accepted('metrics', 'semantic-models', 'saved-queries', 'functions'),
+});
+
+export type ProjectSettings = v.InferOutput<typeof projectFileSchema>;
