@@ -1,0 +1,2 @@
+{{ config(materialized='ledger', unique_key='id') }}
+select id, plan from {{ ref('members') }}

@@ -1,0 +1,1 @@
+select * from {{ ref('loans_of') }}(2)

@@ -1,0 +1,1 @@
+select name, id, invited_by from {{ ref('readers') }}
