@@ -1,0 +1,3 @@
+# Installed already, in vendor/.
+packages:
+  - { package: example/shelf, version: 1.0.0 }
