@@ -62,7 +62,8 @@ describe("dbt's commands", () => {
 
   it('builds no rows under --empty, and does not take that for current', async () => {
     const project = await testProject(duckdb, {
-      'models/sources.yml': 'sources: [{ name: files, tables: [{ name: rows, meta: { external_location: rows.csv } }] }]',
+      'models/sources.yml':
+        'sources: [{ name: files, tables: [{ name: rows, meta: { external_location: rows.csv } }] }]',
       'rows.csv': 'n\n1\n',
       'models/copied.sql': table("select r.n from {{ source('files', 'rows') }} as r"),
     });
@@ -88,7 +89,9 @@ describe("dbt's commands", () => {
     const project = await testProject(duckdb, { 'models/many.sql': 'select * from range(9) as r(n) order by n desc;' });
     expect((await project.ok('show --select many --limit 2 --format csv')).stdout).toBe('n\n8\n7\n');
     expect(JSON.parse((await project.ok('show --select many --output json')).stdout)).toHaveLength(5);
-    expect((await project.ok('show', '--inline', 'select {{ 1 + 1 }} as n limit 1', '--format', 'csv')).stdout).toBe('n\n2\n');
+    expect((await project.ok('show', '--inline', 'select {{ 1 + 1 }} as n limit 1', '--format', 'csv')).stdout).toBe(
+      'n\n2\n',
+    );
     expect((await project.ok('compile', '--inline', "{{ ref('many').identifier }}")).stdout).toBe('many\n');
     expect(existsSync(project.path('shop.duckdb'))).toBe(false);
   });

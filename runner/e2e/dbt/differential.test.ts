@@ -25,17 +25,21 @@ describe('beside dbt-duckdb', () => {
   const dbt = needs('ETL_TEST_DBT', 'dbt');
   if (!dbt) return;
 
-  it.each(Object.entries(STEPS))('%s gives the same tables, types and outcomes', { timeout: 600_000 }, async (name, steps) => {
-    const [theirs, ours] = [await fixtureProject(duckdb, name), await fixtureProject(duckdb, name)];
-    for (const project of [theirs, ours]) project.write({ 'profiles.yml': PROFILE });
-    for (const args of steps) {
-      const reference = spawnSync(dbt, args, { cwd: theirs.dir, env: { ...cleanEnv(), ...QUIET }, encoding: 'utf8' });
-      expect(reference.stdout, reference.stderr).toContain('Done. PASS=');
-      const { code, output } = await ours.run(...args);
-      expect(code, output + reference.stdout).toBe(reference.status);
-      const [expected, actual] = [await observe(theirs), await observe(ours)];
-      expect(actual.outcomes, output + reference.stdout).toEqual(expected.outcomes);
-      expect(actual.tables, args.join(' ')).toEqual(expected.tables);
-    }
-  });
+  it.each(Object.entries(STEPS))(
+    '%s gives the same tables, types and outcomes',
+    { timeout: 600_000 },
+    async (name, steps) => {
+      const [theirs, ours] = [await fixtureProject(duckdb, name), await fixtureProject(duckdb, name)];
+      for (const project of [theirs, ours]) project.write({ 'profiles.yml': PROFILE });
+      for (const args of steps) {
+        const reference = spawnSync(dbt, args, { cwd: theirs.dir, env: { ...cleanEnv(), ...QUIET }, encoding: 'utf8' });
+        expect(reference.stdout, reference.stderr).toContain('Done. PASS=');
+        const { code, output } = await ours.run(...args);
+        expect(code, output + reference.stdout).toBe(reference.status);
+        const [expected, actual] = [await observe(theirs), await observe(ours)];
+        expect(actual.outcomes, output + reference.stdout).toEqual(expected.outcomes);
+        expect(actual.tables, args.join(' ')).toEqual(expected.tables);
+      }
+    },
+  );
 });

@@ -8,13 +8,17 @@ async function built(engine: Engine) {
   const outcomes = [];
   for (const args of STEPS.history) {
     const { results } = await project.ok(...args);
-    outcomes.push(Object.fromEntries(Object.entries(results).map(([name, { status, failures }]) => [name, [status, failures]])));
+    outcomes.push(
+      Object.fromEntries(Object.entries(results).map(([name, { status, failures }]) => [name, [status, failures]])),
+    );
   }
   const names = Object.keys(await project.relations()).filter((name) => !name.startsWith('etl_'));
   const tables = await project.queryAll(names.map((name) => `select * from ${name}`));
   const contents = tables.map(({ columns, rows }) => ({
     columns: columns.map(({ name }) => name),
-    rows: rows.map((row) => JSON.stringify(row.map((cell) => (typeof cell === 'boolean' ? Number(cell) : cell)))).sort(),
+    rows: rows
+      .map((row) => JSON.stringify(row.map((cell) => (typeof cell === 'boolean' ? Number(cell) : cell))))
+      .sort(),
   }));
   return { outcomes, tables: Object.fromEntries(names.map((name, index) => [name, contents[index]])) };
 }
@@ -22,7 +26,9 @@ async function built(engine: Engine) {
 let reference: ReturnType<typeof built> | undefined;
 
 forEachServer('a dbt project', (engine) => {
-  it("gives DuckDB's values from snapshots, strategies, materializations, macros and tests", { timeout: 180_000 }, async () => {
+  it("gives DuckDB's values from snapshots, strategies, materializations, macros and tests", {
+    timeout: 180_000,
+  }, async () => {
     reference ??= built(duckdb);
     const expected = await reference;
     expect(await built(engine)).toEqual(expected);

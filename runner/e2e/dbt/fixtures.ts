@@ -13,7 +13,7 @@ export const STEPS = {
     ['build', '--vars', '{day: 2}', ...batches('2024-01-01', '2024-01-03')],
     ['build', '--vars', '{day: 3}', ...batches('2024-01-02', '2024-01-04')],
   ],
-  library: [['build'], ['run', '--select', 'clauses', 'indexed', 'files']],
+  library: [['build'], ['run', '--select', 'clauses', 'keyed', 'files']],
 };
 
 export async function fixtureProject(engine: Engine, name: string) {

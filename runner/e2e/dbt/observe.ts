@@ -24,7 +24,9 @@ export async function tablesIn(path: string, folder = '.') {
       tables[`${schema}.${name}`] = {
         kind,
         comment: comment || null,
-        columns: columns.map(([column, type]) => `${column} ${type} ${comments.get(`${schema}.${name}.${column}`) ?? ''}`.trim()),
+        columns: columns.map(([column, type]) =>
+          `${column} ${type} ${comments.get(`${schema}.${name}.${column}`) ?? ''}`.trim(),
+        ),
         rows: (await rows(query).catch((error) => [[error.message]])).map((row) => JSON.stringify(row)).sort(),
       };
     }

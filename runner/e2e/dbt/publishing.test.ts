@@ -64,7 +64,8 @@ forEachEngine("dbt's features", (engine) => {
 
 it('writes an external file only once its rows pass, and not under --empty', async () => {
   const project = await testProject(duckdb, {
-    'models/amounts.sql': "{{ config(materialized='external', location='out/amounts.csv') }} select {{ var('n') }} as n",
+    'models/amounts.sql':
+      "{{ config(materialized='external', location='out/amounts.csv') }} select {{ var('n') }} as n",
     ...positive,
   });
   expect((await project.run('build', '--vars', '{n: -1}')).code).toBe(1);
@@ -78,7 +79,8 @@ it("finds an unselected external model's file from a warehouse in memory", async
   const project = await testProject(duckdb, {
     'profiles.yml': 'shop: { target: dev, outputs: { dev: { type: duckdb } } }',
     'models/first.sql': "{{ config(materialized='external') }} select 2 as n",
-    'models/second.sql': "{{ config(materialized='external', format='csv') }} select n + 1 as n from {{ ref('first') }}",
+    'models/second.sql':
+      "{{ config(materialized='external', format='csv') }} select n + 1 as n from {{ ref('first') }}",
   });
   await project.ok('run --select first');
   await project.ok('run --select second');

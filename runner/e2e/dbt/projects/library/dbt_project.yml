@@ -1,8 +1,8 @@
 name: library
-version: '1.0.0'
+version: "1.0.0"
 config-version: 2
 profile: shop
-require-dbt-version: ['>=1.8.0', '<3.0.0']
+require-dbt-version: [">=1.8.0", "<3.0.0"]
 packages-install-path: vendor
 clean-targets: [target]
 dispatch:
@@ -20,9 +20,9 @@ seeds:
   library:
     +schema: raw
     books:
-      +column_types: { isbn: varchar, price: 'decimal(6, 2)' }
+      +column_types: { isbn: varchar, price: "decimal(6, 2)" }
     readers:
-      +delimiter: ';'
+      +delimiter: ";"
 models:
   +persist_docs: { relation: true, columns: true }
   library:

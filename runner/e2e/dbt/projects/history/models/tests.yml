@@ -8,7 +8,7 @@ seeds:
           - relationships: { arguments: { to: ref('samples'), field: id }, config: { severity: warn } }
       - name: plan
         data_tests:
-          - not_null: { config: { error_if: '> 2', warn_if: '> 1' } }
+          - not_null: { config: { error_if: "> 2", warn_if: "> 1" } }
           - accepted_values: { arguments: { values: [basic, "it''s"] }, config: { severity: warn } }
   - name: samples
     columns:

@@ -20,7 +20,7 @@ models:
       - name: days_late
         tests:
           - at_most: { limit_value: "{{ var('fine_per_day') * 8 }}" }
-          - shelf.is_even: { config: { fail_calc: 'coalesce(sum(days_late), 0)', limit: 5 } }
+          - shelf.is_even: { config: { fail_calc: "coalesce(sum(days_late), 0)", limit: 5 } }
   - name: reader_card
     config: { contract: { enforced: true } }
     constraints:

@@ -1,7 +1,7 @@
 version: 2
 sources:
   - name: desk
-    meta: { external_location: 'data/{name}.csv' }
+    meta: { external_location: "data/{name}.csv" }
     tables:
       - name: loans
         columns:

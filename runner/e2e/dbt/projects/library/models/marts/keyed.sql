@@ -1,5 +1,4 @@
 {{ config(
-  indexes=[{'columns': ['title']}],
   post_hook=['alter table {{ this }} add primary key (id)', after_commit("insert into main.audit values ('committed')")],
 ) }}
 select id, title from {{ ref('books') }}
