@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { dialectOf } from '../adapters/open.ts';
 import { createRenderer } from '../context/create-renderer.ts';
+import { Environment } from '../context/environment.ts';
 import type { Invocation, Renderer } from '../context/renderer.ts';
 import type { Listener } from '../core/events.ts';
 import { buildGraph, type Graph } from '../graph/graph.ts';
@@ -16,6 +17,8 @@ export interface CommandContext {
   readonly command: string;
   readonly emit: Listener;
   readonly signal: AbortSignal;
+  /** What `env_var` reads. By default the process's own. */
+  readonly env?: LoadOptions['env'] | undefined;
   readonly lockTimeoutSeconds: number;
   readonly fullRefresh?: boolean | undefined;
   readonly empty?: boolean | undefined;
@@ -48,7 +51,7 @@ export async function openProject(options: LoadOptions, context: CommandContext)
   const once = (target: Target): Invocation => (invocation ??= invocationFor(context, target));
   const manifest = await loadProject(options, once);
   for (const { message, at } of manifest.warnings) context.emit({ kind: 'message', level: 'warn', text: message, at });
-  return projectOf(manifest, context, once(manifest.target));
+  return projectOf(manifest, { env: options.env, ...context }, once(manifest.target));
 }
 
 /** A manifest can serve many runs, each with an invocation of its own. */
@@ -62,7 +65,7 @@ export function projectOf(
     manifest,
     invocation,
     graph: buildGraph(manifest),
-    renderer: createRenderer(manifest, invocation),
+    renderer: createRenderer(manifest, invocation, new Environment(context.env)),
   };
 }
 

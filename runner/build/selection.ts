@@ -24,6 +24,7 @@ function isWork(node: Node, kinds: readonly Node['kind'][]): boolean {
 export function select(project: Project, options: SelectOptions): ReturnType<typeof selectNodes> {
   const selection = selectNodes(project.manifest, project.graph, options);
   for (const text of selection.warnings) project.emit({ kind: 'message', level: 'warn', text });
+  project.invocation.selected = [...selection.selected];
   return selection;
 }
 
