@@ -1,20 +1,16 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import type { YamlRenderer } from '../context/yaml-renderer.ts';
 import { UsageError } from '../core/errors.ts';
 import type { Json, JsonObject } from '../core/json.ts';
 import { counted } from '../core/text.ts';
 import { findYaml, shownPath } from './files/find-file.ts';
 import { readText } from './files/read-text.ts';
+import { installFolder } from './folders.ts';
 import type { ProjectScope } from './manifest.ts';
 import { findProjectFile } from './options.ts';
 import { type Package, type ProjectFile, readPackage, readProjectFile } from './project-file.ts';
-import type { ProjectSettings } from './schema/project-file.ts';
 import { isMapping, parseYaml, type YamlDocument } from './yaml/parse-yaml.ts';
-
-export function installFolder(root: string, settings: ProjectSettings): string {
-  return resolve(root, settings['packages-install-path'] ?? 'dbt_packages');
-}
 
 /** A YAML file beside a project's etl.yml, when there is one. */
 export function readBeside(

@@ -1,10 +1,10 @@
-import { resolve } from 'node:path';
 import { Environment } from '../context/environment.ts';
 import type { Invocation } from '../context/renderer.ts';
 import { createYamlRenderer } from '../context/yaml-renderer.ts';
 import { reportUnused } from './config/folder-config.ts';
 import { packageFiles } from './files/package-files.ts';
-import { installedPackages, installFolder, varsByPackage } from './installed-packages.ts';
+import { installFolder, targetPathOf } from './folders.ts';
+import { installedPackages, varsByPackage } from './installed-packages.ts';
 import { link } from './link/link.ts';
 import { loadTarget } from './load-target.ts';
 import type { Manifest, ProjectHook, ProjectScope } from './manifest.ts';
@@ -18,6 +18,7 @@ import type { ConfigKind } from './schema/config.ts';
 import { readSelectors } from './selectors-file.ts';
 import type { Target } from './target.ts';
 
+export { loadCleanTargets } from './folders.ts';
 export { loadTarget } from './load-target.ts';
 export { findProjectDir, type LoadOptions, parseVars } from './options.ts';
 
@@ -63,10 +64,7 @@ export async function loadProject(
   const { folder: root, name, settings } = project;
   const installed = installedPackages(project, render);
   const packages = [project, ...installed];
-  const targetPath = resolve(
-    root,
-    options.targetPath ?? (options.env.DBT_TARGET_PATH || settings['target-path'] || 'target'),
-  );
+  const targetPath = targetPathOf(options, settings);
   const contents = packages.map((each) =>
     contentOf(each, root, [targetPath, installFolder(root, settings), target.dataDir]),
   );
@@ -82,26 +80,29 @@ export async function loadProject(
   };
 
   const cache = new ParseCache();
-  const { parsed, groups } = parseFiles(
+  const files = parseFiles(
     createParsers(contents, project, scope, invocationFor(target), environment),
     cache,
     warnings,
   );
-  const nodes = link(parsed, {
+  const linked = link(files, {
     rootName: name,
-    groups,
+    groups: files.groups,
     restricted: new Set(packages.filter((each) => each.settings['restrict-access']).map((each) => each.name)),
     findingsOf: (packageName) => (packages.find((each) => each.name === packageName) ?? project).findings,
   });
-  reportUnusedSettings(project, parsed);
+  reportUnusedSettings(project, files.parsed);
   return {
     ...scope,
     targetPath,
-    nodes,
+    ...linked,
     onRunStart: hooksOf([...installed, project], 'on-run-start'),
     onRunEnd: hooksOf([...installed, project], 'on-run-end'),
     selectors: readSelectors(project, render),
-    cleanTargets: settings['clean-targets'] ?? [targetPath],
+    schedules: (settings.schedules ?? []).map((each, index) => ({
+      ...each,
+      at: project.place.of('schedules').of(index).at,
+    })),
     warnings: [...new Map(warnings.map((warning) => [JSON.stringify(warning), warning])).values()],
   };
 }

@@ -2,7 +2,10 @@ import type { Location } from '../core/errors.ts';
 import type { Json, JsonObject } from '../core/json.ts';
 import type { RelationName } from '../core/relation.ts';
 import type { ModelConfig, SeedConfig, SnapshotConfig, TestConfig } from './node-config.ts';
+import type { Dashboard } from './schema/dashboards.ts';
 import type { IngestSpec } from './schema/ingest.ts';
+import type { LakeConfig } from './schema/lake.ts';
+import type { Schedule } from './schema/schedules.ts';
 import type { Target } from './target.ts';
 
 /** Template text, and where its first line stands. */
@@ -47,6 +50,9 @@ interface NodeBase {
 interface RelationNodeBase extends NodeBase {
   readonly relation: RelationName;
   readonly columns: readonly ColumnDoc[];
+  readonly lake?: LakeConfig | undefined;
+  /** Set by `--defer`: its relation is an earlier run's. */
+  readonly isDeferred?: boolean;
 }
 
 export interface ModelNode extends RelationNodeBase {
@@ -174,8 +180,9 @@ export interface Manifest extends ProjectScope {
   readonly nodes: Readonly<Record<string, Node>>;
   readonly onRunStart: readonly ProjectHook[];
   readonly onRunEnd: readonly ProjectHook[];
-  /** The entries of selectors.yml by name: each has its `definition`, `default` and `at`. */
+  /** The entries of selectors.yml by name: each has its `definition`, `default` and `line`. */
   readonly selectors: Readonly<Record<string, JsonObject>>;
-  readonly cleanTargets: readonly string[];
+  readonly schedules: readonly (Schedule & { readonly at: Location })[];
+  readonly dashboards: readonly Dashboard[];
   readonly warnings: readonly { readonly message: string; readonly at?: Location }[];
 }

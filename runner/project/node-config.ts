@@ -36,8 +36,8 @@ export interface RelationConfig extends ConfigBase {
 export interface ModelConfig extends RelationConfig {
   /** `view`, `table`, `ephemeral`, `incremental`, `external`, or the name of a `{% materialization %}`. */
   readonly materialized: string;
-  /** Without `incremental_strategy`: `delete+insert` when there is a key, and else `append`. */
-  readonly strategy: 'partitions' | 'append' | 'merge' | 'delete+insert' | 'microbatch';
+  /** Without `incremental_strategy`: `delete+insert` when there is a key, and else `append`. `custom` is a macro's. */
+  readonly strategy: 'partitions' | 'append' | 'merge' | 'delete+insert' | 'microbatch' | 'custom';
   readonly uniqueKey: readonly string[];
   readonly partitionBy: readonly string[];
   readonly onSchemaChange: 'ignore' | 'fail' | 'append_new_columns' | 'sync_all_columns';

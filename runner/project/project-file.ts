@@ -50,11 +50,7 @@ export function readProjectFile(folder: string, root: string, warnings: Warning[
 }
 
 /** Some top-level settings alone, for when there is no target yet to render the others with. */
-export function earlySettings(
-  { value, place }: ProjectFile,
-  render: YamlRenderer,
-  ...keys: (keyof ProjectSettings)[]
-): ProjectSettings {
+export function earlySettings({ value, place }: ProjectFile, render: YamlRenderer, ...keys: string[]): ProjectSettings {
   const picked: JsonObject = Object.fromEntries(
     Object.entries(value).filter(([key]) => ['name', ...keys].includes(key)),
   );

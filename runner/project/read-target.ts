@@ -7,6 +7,7 @@ import type { JsonObject } from '../core/json.ts';
 import { registerSecret } from '../core/secrets.ts';
 import { didYouMean } from '../core/suggest.ts';
 import type { Findings } from './findings.ts';
+import { lakeSettings, resolveLocation } from './schema/lake.ts';
 import { mysqlSettings } from './schema/mysql-profile.ts';
 import { duckdbOutputSchema, mysqlOutputSchema, UNSUPPORTED_DUCKDB_KEYS } from './schema/profile.ts';
 import { visibleStreams } from './schema/streams.ts';
@@ -25,17 +26,17 @@ interface Choice {
 }
 
 type Output = v.InferOutput<typeof duckdbOutputSchema | typeof mysqlOutputSchema>;
-type Common = Pick<Target, 'name' | 'profileName' | 'at' | 'threads' | 'dataDir' | 'dataLabel' | 'streams' | 'visible'>;
+type Common = Omit<Target, 'type' | 'schema'>;
 
-function absolute(root: string, path: string): string {
-  return resolve(root, path.replace(/^~(?=$|[\\/])/, homedir));
+function withHome(path: string): string {
+  return path.replace(/^~(?=$|[\\/])/, homedir);
 }
 
 function commonOf(output: Output, place: Place, choice: Choice, shown: JsonObject): Common {
   const { name, profileName, root } = choice;
   const threads = choice.threads ?? output.threads ?? Math.min(4, availableParallelism());
   const streams = { kafka: output.kafka, tcp: output.tcp };
-  const dataDir = absolute(root, output.data_dir ?? '');
+  const dataDir = resolveLocation(root, withHome(output.data_dir ?? '.'));
   const dataLabel = output.data_label || undefined;
   const visible = {
     name,
@@ -47,7 +48,17 @@ function commonOf(output: Output, place: Place, choice: Choice, shown: JsonObjec
     streams: visibleStreams(streams),
     ...shown,
   };
-  return { name, profileName, at: place.at, threads, dataDir, dataLabel, streams, visible };
+  return {
+    name,
+    profileName,
+    at: place.at,
+    threads,
+    dataDir,
+    dataLabel,
+    streams,
+    visible,
+    ...lakeSettings(output, root),
+  };
 }
 
 function duckdbTarget(written: JsonObject, place: Place, choice: Choice): DuckdbTarget {
@@ -67,7 +78,7 @@ function duckdbTarget(written: JsonObject, place: Place, choice: Choice): Duckdb
   const attach = (output.attach ?? []).map(({ path, alias, read_only, type }) => {
     const source = type && type !== 'duckdb' && !path.startsWith(`${type}:`) ? `${type}:${path}` : path;
     return {
-      path: /^(\w{2,})?:/.test(source) ? source : absolute(root, path),
+      path: /^(\w{2,})?:/.test(source) ? source : resolve(root, withHome(path)),
       alias: alias ?? undefined,
       readOnly: read_only ?? false,
     };
@@ -79,7 +90,7 @@ function duckdbTarget(written: JsonObject, place: Place, choice: Choice): Duckdb
   return {
     ...commonOf(output, place, choice, { type: 'duckdb', database, schema, path: given, external_root: externalRoot }),
     type: 'duckdb',
-    path: isInMemory ? given : absolute(root, given),
+    path: isInMemory ? given : resolve(root, withHome(given)),
     database,
     schema,
     settings,

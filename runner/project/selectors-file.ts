@@ -24,7 +24,7 @@ export function readSelectors(project: Package, render: YamlRenderer): Record<st
     if (entry.default && [...found.values()].some((other) => other.default)) {
       throw new UsageError('only one selector can be the default', { at: place.of('default').at });
     }
-    found.set(entry.name, { ...entry, at: { ...place.at } });
+    found.set(entry.name, { ...entry, line: place.at.line });
   }
   return Object.fromEntries(found);
 }

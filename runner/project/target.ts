@@ -1,5 +1,7 @@
 import type { Location } from '../core/errors.ts';
 import type { JsonObject } from '../core/json.ts';
+import type { StorageSettings } from '../storage/location.ts';
+import type { LakeSettings } from './schema/lake.ts';
 import type { MysqlSettings } from './schema/mysql-profile.ts';
 import type { StreamSettings } from './schema/streams.ts';
 
@@ -11,11 +13,13 @@ interface TargetBase {
   readonly database?: string;
   readonly schema: string;
   readonly threads: number;
-  /** `data_dir`, absolute: the root of the file feeds. The project folder by default. */
+  /** `data_dir`, absolute or a URL: the root of the file feeds. The project folder by default. */
   readonly dataDir: string;
   /** `data_label`, such as `samples`. A warehouse records its label and refuses a target with another. */
   readonly dataLabel?: string;
   readonly streams: StreamSettings;
+  readonly lake?: LakeSettings | undefined;
+  readonly storage: StorageSettings;
   /** What templates see as `target`. It holds no secret. */
   readonly visible: JsonObject;
 }

@@ -1,7 +1,7 @@
 import { extractBlocks } from '../../template/blocks.ts';
 import type { Manifest } from '../manifest.ts';
 
-export interface MacroEntry {
+export type MacroEntry = {
   readonly unique_id: string;
   readonly name: string;
   readonly resource_type: 'macro';
@@ -9,7 +9,7 @@ export interface MacroEntry {
   readonly original_file_path: string;
   readonly macro_sql: string;
   readonly depends_on: { readonly macros: readonly string[] };
-}
+};
 
 /** The macros of a project and its packages, under dbt's names. */
 export interface Macros {

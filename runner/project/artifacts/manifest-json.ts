@@ -8,6 +8,7 @@ import type { Manifest, Node } from '../manifest.ts';
 import { macrosOf } from './macro-entries.ts';
 import { manifestEntry } from './node-entry.ts';
 
+type CompiledSql = Iterable<readonly [id: string, sql: string]>;
 type Section = 'nodes' | 'sources' | 'exposures' | 'unit_tests';
 
 const SECTIONS: Partial<Record<Node['kind'], Section>> = {
@@ -16,11 +17,8 @@ const SECTIONS: Partial<Record<Node['kind'], Section>> = {
   unit_test: 'unit_tests',
 };
 
-export function writeManifestJson(
-  manifest: Manifest,
-  invocation: Invocation,
-  compiledSql: Iterable<readonly [id: string, sql: string]>,
-): void {
+/** What manifest.json holds. */
+export function manifestJson(manifest: Manifest, invocation?: Invocation, compiledSql: CompiledSql = []): JsonObject {
   const compiled = new Map(compiledSql);
   const sections: Record<Section, Record<string, JsonObject>> = {
     nodes: {},
@@ -33,7 +31,7 @@ export function writeManifestJson(
   const children: Record<string, string[]> = {};
   for (const { id } of nodes) children[id] = [];
   for (const node of nodes) {
-    const entry = manifestEntry(manifest, node, invocation.dialect);
+    const entry = manifestEntry(manifest, node, invocation?.dialect);
     const sql = compiled.get(node.id);
     sections[SECTIONS[node.kind] ?? 'nodes'][node.id] =
       sql === undefined ? entry : Object.assign(entry, { compiled: true, compiled_code: sql });
@@ -43,12 +41,12 @@ export function writeManifestJson(
   const metadata = {
     dbt_schema_version: 'https://schemas.getdbt.com/dbt/manifest/v12.json',
     generated_at: new Date().toISOString(),
-    invocation_id: invocation.id,
+    invocation_id: invocation?.id,
     project_name: manifest.name,
     adapter_type: manifest.target.type,
     env: {},
   };
-  const content = {
+  return {
     metadata,
     ...sections,
     macros: macrosOf(manifest).entries,
@@ -56,6 +54,10 @@ export function writeManifestJson(
     parent_map: parents,
     child_map: children,
   };
+}
+
+export function writeManifestJson(manifest: Manifest, invocation: Invocation, compiledSql: CompiledSql): void {
+  const content = manifestJson(manifest, invocation, compiledSql);
   const path = join(manifest.targetPath, 'manifest.json');
   try {
     // Another command may be reading it as its `--state`.

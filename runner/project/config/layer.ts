@@ -2,6 +2,7 @@ import type { Location } from '../../core/errors.ts';
 import type { Json, JsonObject } from '../../core/json.ts';
 import type { Findings } from '../findings.ts';
 import { CONFIG_SCHEMAS, type ConfigKind, type ConfigOf } from '../schema/config.ts';
+import { lakeConfigSchema } from '../schema/lake.ts';
 import { isMapping } from '../yaml/parse-yaml.ts';
 import type { Place } from '../yaml/place.ts';
 import { validate } from '../yaml/validate.ts';
@@ -49,6 +50,7 @@ export function layerOf(
   const keys = Object.keys(written ?? {});
   if (keys.length === 0) return [];
   const values = validate(CONFIG_SCHEMAS[kind], written, place, findings) as JsonObject;
+  if (values.lake !== undefined) validate(lakeConfigSchema, values.lake, place.of('lake'), findings, 'lake');
   return keys.map((key) => {
     const [value, { at }] = [values[key] ?? null, place.of(key)];
     if (HOOK_KEYS.includes(key)) return { key: key.replace('_', '-'), value: hookList(value), at };
@@ -58,7 +60,7 @@ export function layerOf(
 }
 
 const APPENDED = new Set(['tags', 'pre-hook', 'post-hook']);
-const UPDATED = new Set(['meta', 'quoting', 'column_types', 'docs', 'contract', 'snapshot_meta_column_names']);
+const UPDATED = new Set(['meta', 'quoting', 'column_types', 'docs', 'contract', 'snapshot_meta_column_names', 'lake']);
 
 /** A privilege replaces the grantees that it inherits, and adds to them when written as `+select`. */
 function mergeGrants(earlier: Json | undefined, later: JsonObject): JsonObject {

@@ -1,8 +1,19 @@
 import { type Location, UsageError } from '../../core/errors.ts';
 import type { Json } from '../../core/json.ts';
 import { didYouMean } from '../../core/suggest.ts';
+import { Findings } from '../findings.ts';
 import type { Hook, ModelConfig, RelationConfig, SeedConfig, SnapshotConfig, TestConfig } from '../node-config.ts';
+import type { ConfigKind } from '../schema/config.ts';
+import { type LakeConfig, lakeConfigSchema } from '../schema/lake.ts';
+import { Place } from '../yaml/place.ts';
+import { validate } from '../yaml/validate.ts';
 import type { Layer, MergedConfig } from './layer.ts';
+
+/** The names that are built in, and those that macros add. */
+export interface Vocabulary {
+  readonly materializations: readonly string[];
+  readonly customStrategies: readonly string[];
+}
 
 const STRATEGIES = ['partitions', 'append', 'merge', 'delete+insert', 'microbatch'] as const;
 
@@ -19,6 +30,11 @@ export function hooksOf(settings: Layer, name: 'pre-hook' | 'post-hook'): Hook[]
         transaction,
       })),
     );
+}
+
+export function lakeOf(merged: MergedConfig<ConfigKind>): LakeConfig | undefined {
+  const at = merged.placeOf('lake');
+  return at && validate(lakeConfigSchema, merged.all.lake, new Place(at), new Findings(true), 'lake');
 }
 
 function relationConfig({
@@ -57,7 +73,7 @@ function missing(subject: string, key: string, at: Location): never {
 export function modelConfig(
   merged: MergedConfig<'model'>,
   fileAt: Location,
-  materializations: readonly string[],
+  { materializations, customStrategies }: Vocabulary,
 ): ModelConfig {
   const { values } = merged;
   const at = (key: string): Location => merged.placeOf(key) ?? fileAt;
@@ -67,11 +83,9 @@ export function modelConfig(
   const given =
     materialized === 'incremental' && values.incremental_strategy !== 'default' && values.incremental_strategy;
   const strategyAt = at('incremental_strategy');
-  const strategy = given
-    ? oneOf(given, STRATEGIES, 'incremental strategy', strategyAt)
-    : uniqueKey.length > 0
-      ? 'delete+insert'
-      : 'append';
+  const implied = uniqueKey.length > 0 ? 'delete+insert' : 'append';
+  const named = oneOf(given || implied, [...STRATEGIES, ...customStrategies], 'incremental strategy', strategyAt);
+  const strategy = STRATEGIES.find((each) => each === named) ?? 'custom';
   const needs = (key: string): never => missing(`the ${strategy} strategy`, key, strategyAt);
   if (strategy === 'partitions' && partitionBy.length === 0) needs('partition_by');
   if (strategy === 'microbatch' && !values.event_time) needs('event_time');

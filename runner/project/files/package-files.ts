@@ -1,3 +1,4 @@
+import { sourceFolders } from '../folders.ts';
 import type { Package } from '../project-file.ts';
 import { fileLister, type ProjectFile } from './list-files.ts';
 
@@ -16,14 +17,11 @@ function having(files: readonly ProjectFile[], ...extensions: string[]): Project
 /** A package's files by what they are. */
 export function packageFiles({ folder, settings }: Package, root: string, skipped: readonly string[]): PackageFiles {
   const list = fileLister(folder, root, skipped);
-  const models = list(settings['model-paths'] ?? settings['source-paths'] ?? ['models']);
-  const seeds = list(settings['seed-paths'] ?? settings['data-paths'] ?? ['seeds']);
-  const snapshots = list(settings['snapshot-paths'] ?? ['snapshots']);
-  const analyses = list(settings['analysis-paths'] ?? ['analyses']);
-  const macros = list(settings['macro-paths'] ?? ['macros']);
-  const tests = list(settings['test-paths'] ?? ['tests']);
+  const folders = sourceFolders(settings);
+  const [models, seeds, snapshots] = [list(folders.models), list(folders.seeds), list(folders.snapshots)];
+  const [analyses, macros, tests] = [list(folders.analyses), list(folders.macros), list(folders.tests)];
   const testsIn = (name: string): ProjectFile[] => tests.filter(({ folders }) => folders[0] === name);
-  const all = [...list(['sources']), ...models, ...seeds, ...snapshots, ...analyses, ...macros, ...tests];
+  const all = [...list(folders.sources), ...models, ...seeds, ...snapshots, ...analyses, ...macros, ...tests];
   return {
     models: having(models, 'sql'),
     python: having(models, 'py'),

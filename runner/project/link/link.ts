@@ -1,12 +1,14 @@
 import { UsageError } from '../../core/errors.ts';
 import type { Findings } from '../findings.ts';
-import type { Constraint, Node, TestNode, UnitTestNode } from '../manifest.ts';
-import type { Draft, Parsed, Reference } from '../parse/context.ts';
+import type { Constraint, Manifest, Node, TestNode, UnitTestNode } from '../manifest.ts';
+import type { Draft, Reference } from '../parse/context.ts';
+import type { ParsedFiles } from '../parse/parse-files.ts';
+import type { Dashboard } from '../schema/dashboards.ts';
 import { checkAccess, checkGroup, checkRelations, type Rules } from './checks.ts';
 import { refuseCycles } from './cycles.ts';
 import { Names, repeated } from './names.ts';
 
-function required(names: Names, reference: Reference, { packageName }: Node): Node {
+function required(names: Names, reference: Reference, { packageName }: Pick<Node, 'packageName'>): Node {
   const found = names.find(reference, packageName);
   if (found) return found;
   throw new UsageError(names.problem(reference), { at: reference.at });
@@ -83,8 +85,20 @@ function linkNode(names: Names, { node, references, named }: Draft, rules: Rules
   return { ...node, columns, constraints: withIds(node.constraints), dependsOn: [...parents] };
 }
 
+function linkDashboards(names: Names, dashboards: readonly Dashboard[]): Dashboard[] {
+  return dashboards.map((dashboard) => {
+    const first = dashboards.find(({ name }) => name === dashboard.name) ?? dashboard;
+    if (first !== dashboard) throw repeated(dashboard, { kind: 'dashboard', at: first.at });
+    const charts = dashboard.charts.map((chart) => ({
+      ...chart,
+      modelId: required(names, { name: chart.model, at: chart.at }, dashboard).id,
+    }));
+    return { ...dashboard, charts };
+  });
+}
+
 /** Turns names into ids, and checks all that concerns more than one node. */
-export function link(parsed: readonly Parsed[], rules: Rules): Record<string, Node> {
+export function link({ parsed, dashboards }: ParsedFiles, rules: Rules): Pick<Manifest, 'nodes' | 'dashboards'> {
   const drafts = parsed.filter((each) => 'node' in each);
   const names = new Names(
     drafts.map(({ node }) => node),
@@ -112,5 +126,5 @@ export function link(parsed: readonly Parsed[], rules: Rules): Record<string, No
     const references = drafts.find(({ node }) => node.id === from.id)?.references;
     return references?.find((reference) => names.find(reference, from.packageName)?.id === to.id)?.at ?? from.at;
   });
-  return nodes;
+  return { nodes, dashboards: linkDashboards(names, dashboards) };
 }

@@ -1,4 +1,4 @@
-import { UsageError } from '../../core/errors.ts';
+import { type Location, UsageError } from '../../core/errors.ts';
 import { didYouMean } from '../../core/suggest.ts';
 import type { Node } from '../manifest.ts';
 import type { Disabled, Reference } from '../parse/context.ts';
@@ -96,8 +96,7 @@ export class Names {
   }
 }
 
-export function repeated(node: Node, first: Node): UsageError {
-  const { kind, at } = first;
+export function repeated(node: Pick<Node, 'name' | 'at'>, { kind, at }: { kind: string; at: Location }): UsageError {
   return new UsageError(
     `there is already ${/^[ae]/.test(kind) ? 'an' : 'a'} ${kind.replace('_', ' ')} named \`${node.name}\`, at ${at.path}:${at.line}`,
     { at: node.at },

@@ -5,6 +5,7 @@ import type { JsonObject } from '../../core/json.ts';
 import type { RelationName } from '../../core/relation.ts';
 import { settingsFor } from '../config/folder-config.ts';
 import { type Layer, MergedConfig } from '../config/layer.ts';
+import type { Vocabulary } from '../config/normalize.ts';
 import type { Findings } from '../findings.ts';
 import type { Code, Node } from '../manifest.ts';
 import type { Package } from '../project-file.ts';
@@ -19,7 +20,7 @@ export interface ParseContext {
   readonly root: Package;
   readonly target: Target;
   readonly findings: Findings;
-  readonly materializations: readonly string[];
+  readonly vocabulary: Vocabulary;
   /** By file name. */
   readonly fixtures: ReadonlyMap<string, Code>;
   readonly render: YamlRenderer;

@@ -2,7 +2,7 @@ import type { Inspection, Subject } from '../../context/inspector.ts';
 import type { Location } from '../../core/errors.ts';
 import type { RelationName } from '../../core/relation.ts';
 import { layerOf, type MergedConfig } from '../config/layer.ts';
-import { hooksOf, modelConfig, seedConfig, snapshotConfig, testConfig } from '../config/normalize.ts';
+import { hooksOf, lakeOf, modelConfig, seedConfig, snapshotConfig, testConfig } from '../config/normalize.ts';
 import type { Code, Node } from '../manifest.ts';
 import { Place } from '../yaml/place.ts';
 import {
@@ -43,18 +43,18 @@ function nodeOf(
     meta: meta ?? {},
     dependsOn: [],
   };
-  const columns = patch?.columns ?? [];
+  const stored = { relation, columns: patch?.columns ?? [], lake: lakeOf(merged) };
   const as = <K extends FileKind>(): MergedConfig<K> => merged as MergedConfig<K>;
   switch (kind) {
     case 'model': {
-      const config = modelConfig(as(), identity.at, context.materializations);
+      const config = modelConfig(as(), identity.at, context.vocabulary);
       const { constraints = [], version, latestVersion } = patch ?? {};
-      return { kind, ...base, relation, columns, code, config, constraints, version, latestVersion };
+      return { kind, ...base, ...stored, code, config, constraints, version, latestVersion };
     }
     case 'seed':
-      return { kind, ...base, relation, columns, config: seedConfig(as()) };
+      return { kind, ...base, ...stored, config: seedConfig(as()) };
     case 'snapshot':
-      return { kind, ...base, relation, columns, code, config: snapshotConfig(as(), identity.at) };
+      return { kind, ...base, ...stored, code, config: snapshotConfig(as(), identity.at) };
     case 'test':
       return { kind, ...base, relation, code, config: testConfig(as()) };
     case 'analysis':

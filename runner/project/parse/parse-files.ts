@@ -8,6 +8,7 @@ import { readText } from '../files/read-text.ts';
 import { Findings, type Warning } from '../findings.ts';
 import type { Code } from '../manifest.ts';
 import type { ParseCache } from '../parse-cache.ts';
+import type { Dashboard } from '../schema/dashboards.ts';
 import { misspeltAs } from '../yaml/validate.ts';
 import { configFor, type ParseContext, type Parsed } from './context.ts';
 import { type FileNode, parseFileNode } from './file-nodes.ts';
@@ -17,6 +18,12 @@ import { type Properties, parseProperties } from './properties-file.ts';
 export interface PackageParser {
   readonly context: ParseContext;
   readonly files: PackageFiles;
+}
+
+export interface ParsedFiles {
+  readonly parsed: readonly Parsed[];
+  readonly groups: ReadonlySet<string>;
+  readonly dashboards: readonly Dashboard[];
 }
 
 /** A patch, and the cache key of the file that it came from. */
@@ -164,11 +171,7 @@ function reportUnsupported(found: Properties['unsupported'], warnings: Warning[]
 }
 
 /** Every node of every package, not yet linked. The root project comes first. */
-export function parseFiles(
-  parsers: readonly PackageParser[],
-  cache: ParseCache,
-  warnings: Warning[],
-): { parsed: Parsed[]; groups: Set<string> } {
+export function parseFiles(parsers: readonly PackageParser[], cache: ParseCache, warnings: Warning[]): ParsedFiles {
   const cached = <T>(context: ParseContext, key: string, parse: (context: ParseContext) => T): T => {
     const { value, found } = cache.get(key, () => {
       const findings = new Findings(context.findings.isStrict);
@@ -216,6 +219,7 @@ export function parseFiles(
   });
   return {
     parsed: [...parsed, ...python, ...declared.flatMap(({ nodes }) => nodes)],
+    dashboards: declared.flatMap(({ dashboards }) => dashboards),
     groups: new Set(declared.flatMap(({ groups }) => groups)),
   };
 }

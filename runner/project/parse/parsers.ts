@@ -3,6 +3,7 @@ import type { Environment } from '../../context/environment.ts';
 import type { Inspector } from '../../context/inspector.ts';
 import type { Invocation } from '../../context/renderer.ts';
 import { createYamlRenderer } from '../../context/yaml-renderer.ts';
+import type { Vocabulary } from '../config/normalize.ts';
 import type { PackageFiles } from '../files/package-files.ts';
 import type { Code, MacroFile, ProjectScope } from '../manifest.ts';
 import type { Package } from '../project-file.ts';
@@ -16,11 +17,15 @@ export interface PackageContent {
   readonly fixtures: readonly (readonly [name: string, code: Code])[];
 }
 
-const BUILT_IN = ['view', 'table', 'incremental', 'ephemeral', 'external'];
+const BUILT_IN = ['view', 'table', 'incremental', 'ephemeral', 'external', 'table_function'];
 
-function materializationsOf({ macroFiles }: ProjectScope): string[] {
-  const defined = macroFiles.flatMap(({ code }) => [...code.text.matchAll(/\{%[-+]?\s*materialization\s+(\w+)/g)]);
-  return [...new Set([...BUILT_IN, ...defined.flatMap((match) => match[1] ?? [])])];
+function vocabularyOf({ macroFiles }: ProjectScope): Vocabulary {
+  const defined = (pattern: RegExp): string[] =>
+    macroFiles.flatMap(({ code }) => [...code.text.matchAll(pattern)].flatMap((match) => match[1] ?? []));
+  return {
+    materializations: [...new Set([...BUILT_IN, ...defined(/\{%[-+]?\s*materialization\s+(\w+)/g)])],
+    customStrategies: defined(/\{%[-+]?\s*macro\s+get_incremental_(\w+)_sql\b/g),
+  };
 }
 
 /** Macros and docs blocks are read only once a file that is not in the cache needs them. */
@@ -32,7 +37,7 @@ export function createParsers(
   environment: Environment,
 ): PackageParser[] {
   const { target } = scope;
-  const materializations = materializationsOf(scope);
+  const vocabulary = vocabularyOf(scope);
   let inspector: Inspector | undefined;
   let blocks: DocsBlocks | undefined;
   const docs = (): DocsBlocks =>
@@ -47,7 +52,7 @@ export function createParsers(
       root,
       target,
       findings: owner.findings,
-      materializations,
+      vocabulary,
       fixtures: new Map(fixtures),
       render: createYamlRenderer({
         environment,

@@ -2,6 +2,7 @@ import type { Location } from '../../core/errors.ts';
 import type { Json } from '../../core/json.ts';
 import { HOOK_KEYS } from '../config/layer.ts';
 import type { ProjectFile } from '../files/list-files.ts';
+import { type Dashboard, placeDashboard } from '../schema/dashboards.ts';
 import { propertiesSchema, UNSUPPORTED_SECTIONS } from '../schema/properties.ts';
 import { parseYaml } from '../yaml/parse-yaml.ts';
 import { isTemplated, renderMapping } from '../yaml/render-yaml.ts';
@@ -17,6 +18,8 @@ export interface Properties {
   readonly patches: readonly Patch[];
   readonly nodes: readonly Parsed[];
   readonly groups: readonly string[];
+  /** Their charts do not know their models' ids yet. */
+  readonly dashboards: readonly Dashboard[];
   readonly unsupported: readonly { readonly section: string; readonly at: Location }[];
 }
 
@@ -35,6 +38,7 @@ const NOT_RENDERED = new Set([
   'data_tests',
   'loaded_at_query',
   'anchors',
+  'dashboards',
   'macros',
   'derived_semantics',
 ]);
@@ -61,6 +65,14 @@ export function parseProperties(context: ParseContext, file: ProjectFile, text: 
       ...placed(entries.unit_tests, place.of('unit_tests')).map((entry) => parseUnitTest(context, entry, folder)),
       ...placed(entries.exposures, place.of('exposures')).map((entry) => parseExposure(context, entry, folder)),
     ],
+    dashboards: placed(entries.dashboards, place.of('dashboards')).map((each) =>
+      placeDashboard(
+        each.entry,
+        context.owner.name,
+        (...keys) => keys.reduce((outer, key) => outer.of(key), each.place).at,
+        () => '',
+      ),
+    ),
     groups: (entries.groups ?? []).map(({ name }) => name),
     unsupported: [
       ...UNSUPPORTED_SECTIONS.filter((section) => value[section]).map((section) => ({

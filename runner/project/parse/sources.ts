@@ -2,6 +2,7 @@ import { type Location, UsageError } from '../../core/errors.ts';
 import type { JsonObject } from '../../core/json.ts';
 import { didYouMean } from '../../core/suggest.ts';
 import { type Layer, layerOf, type MergedConfig } from '../config/layer.ts';
+import { lakeOf } from '../config/normalize.ts';
 import type { Freshness } from '../manifest.ts';
 import type { ConfigOf } from '../schema/config.ts';
 import type { SourceEntry, TableEntry } from '../schema/properties.ts';
@@ -110,6 +111,7 @@ function parseTable(
     ingest: ingest ?? undefined,
     externalSql: ingest ? undefined : externalSql({ name, ...relation, ...meta, ...merged.all, ...entry.external }, at),
     freshness: freshnessOf(merged),
+    lake: lakeOf(merged),
     eventTime: event_time ?? undefined,
   };
   const tested = { subject: { sourceName, tableName: name, at }, fqn: folder, tags: node.tags };

@@ -37,6 +37,7 @@ const relation = {
     contract: v.object(optional({ enforced: flag, alias_types: flag })),
     unique_key: nameOrNames,
     sql_header: v.string(),
+    lake: anything,
   }),
 };
 
@@ -60,6 +61,9 @@ const model = v.looseObject({
     options: mapping,
   }),
   ...accepted('concurrent_batches', 'on_configuration_change', 'freshness', 'packages', 'partitioned_by', 'partitions'),
+  ...accepted('csv_read_options', 'json_read_options', 'parquet_read_options', 'parameters', 'merge_clauses'),
+  ...accepted('merge_update_condition', 'merge_insert_condition', 'merge_update_set_expressions'),
+  ...accepted('merge_on_using_columns', 'merge_returning_columns'),
 });
 
 const seed = v.looseObject({ ...relation, ...readingEntries, ...optional({ quote_columns: flag }) });
@@ -114,7 +118,7 @@ export const freshnessEntries = optional({
 const source = v.looseObject({
   ...common,
   ...freshnessEntries,
-  ...optional({ event_time: text, external_location: text }),
+  ...optional({ event_time: text, external_location: text, lake: anything }),
 });
 const plain = v.looseObject(common);
 

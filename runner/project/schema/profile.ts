@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { lakeTargetEntries, locationSchema } from './lake.ts';
 import { mysqlProfileEntries } from './mysql-profile.ts';
 import { streamProfileEntries } from './streams.ts';
 import { accepted, anything, flag, mapping, mappingOf, name, optional, text, wholeNumber } from './values.ts';
@@ -10,7 +11,9 @@ export const profileSchema = v.object({
 });
 
 const common = {
-  ...optional({ threads: wholeNumber(1), data_dir: text, data_label: text }),
+  ...optional({ threads: wholeNumber(1), data_label: text }),
+  data_dir: locationSchema,
+  ...lakeTargetEntries,
   ...streamProfileEntries,
   ...accepted('retries'),
 };

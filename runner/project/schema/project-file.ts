@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { schedulesSchema } from './schedules.ts';
 import { accepted, flag, mapping, name, names, oneOrMore, optional, text } from './values.ts';
 
 const hooks = oneOrMore(v.nullable(v.string()));
@@ -29,6 +30,7 @@ export const projectFileSchema = v.object({
     'on-run-end': hooks,
     'restrict-access': flag,
     dispatch: v.array(v.object({ macro_namespace: name, search_order: names })),
+    schedules: schedulesSchema,
     vars: mapping,
     flags: mapping,
     models: mapping,

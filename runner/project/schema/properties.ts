@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { freshnessEntries } from './config.ts';
+import { dashboardsSchema } from './dashboards.ts';
 import { ingestSchema } from './ingest.ts';
 import { accepted, anything, flag, mapping, name, names, optional, prose, text } from './values.ts';
 
@@ -114,6 +115,7 @@ export const propertiesSchema = v.object({
     unit_tests: v.array(unitTest),
     data_tests: v.array(singularTest),
     exposures: v.array(exposure),
+    dashboards: dashboardsSchema,
     groups: v.array(group),
     macros: v.array(macro),
   }),
