@@ -55,8 +55,8 @@ export interface Connection {
   readonly dialect: Dialect;
   /** Runs one statement or several, and gives the number of rows that the last one changed. */
   run(sql: string): Promise<number>;
-  /** Runs one statement or several, and gives the result of the last. */
-  query(sql: string): Promise<Table>;
+  /** Runs one statement or several, and gives the result of the last. `values` are bound, as text, to one query's `?`s. */
+  query(sql: string, values?: readonly string[]): Promise<Table>;
   /** Gives a result in pieces, at least one. DuckDB holds all of it meanwhile, in its own compact form. */
   stream(sql: string): AsyncIterable<Table>;
   /**

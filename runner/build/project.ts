@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { dialectOf } from '../adapters/open.ts';
+import { dialectOf, type openAdapter } from '../adapters/open.ts';
 import { createRenderer } from '../context/create-renderer.ts';
 import { Environment } from '../context/environment.ts';
 import type { Invocation, Renderer } from '../context/renderer.ts';
@@ -24,6 +24,8 @@ export interface CommandContext {
   readonly empty?: boolean | undefined;
   /** Connections that outlive the command. Without them it opens and closes its own. */
   readonly streams?: StreamConnections;
+  /** Opens the warehouse, for a command that shares it between its runs and its readers. */
+  readonly open?: typeof openAdapter;
 }
 
 /** A loaded project, ready to render. It has not touched the warehouse. */

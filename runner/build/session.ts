@@ -23,7 +23,7 @@ export async function withAdapter<T>(
   work: (adapter: Adapter) => Promise<T>,
 ): Promise<T> {
   const { signal, lockTimeoutSeconds, emit } = context;
-  const adapter = await openAdapter(place.target, {
+  const adapter = await (context.open ?? openAdapter)(place.target, {
     access,
     signal,
     lockTimeoutSeconds,

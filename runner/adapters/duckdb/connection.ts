@@ -21,11 +21,11 @@ export class DuckdbConnection implements Connection {
     this.#signal = signal;
   }
 
-  async #execute(sql: string): Promise<DuckDBMaterializedResult> {
+  async #execute(sql: string, values?: readonly string[]): Promise<DuckDBMaterializedResult> {
     this.#signal?.throwIfAborted();
     try {
       // With values, the driver runs statements one by one and gives the last result; without, it gives the first.
-      return await this.#driver.run(sql, /;\s*\S/.test(sql) ? [] : undefined);
+      return await this.#driver.run(sql, values ? [...values] : /;\s*\S/.test(sql) ? [] : undefined);
     } catch (error) {
       throw engineError(error, sql);
     }
@@ -36,8 +36,8 @@ export class DuckdbConnection implements Connection {
     return result.returnType === ResultReturnType.CHANGED_ROWS ? result.rowsChanged : 0;
   }
 
-  async query(sql: string): Promise<Table> {
-    const result = await this.#execute(sql);
+  async query(sql: string, values?: readonly string[]): Promise<Table> {
+    const result = await this.#execute(sql, values);
     const columns = resultColumns(result);
     const types = result.columnTypes();
     const chunks = Array.from({ length: result.chunkCount }, (_, index) => result.getChunk(index));

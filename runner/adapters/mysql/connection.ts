@@ -59,8 +59,8 @@ export class MysqlConnection implements Connection {
     return (await this.#send(sql)).changed;
   }
 
-  async query(sql: string): Promise<Table> {
-    const { fields, rows } = await this.#send(sql);
+  async query(sql: string, values?: readonly string[]): Promise<Table> {
+    const { fields, rows } = await this.#send(sql, { values });
     const columns = await resultColumns(fields, sql, this.#session);
     return { columns, rows: toCells(rows, columns) };
   }

@@ -178,6 +178,17 @@ export class Driver {
     });
   }
 
+  /** Runs one query with bound values. */
+  execute(wire: Wire, sql: string, values: readonly string[]): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      wire.execute(sql, [...values], (error, rows, fields) => {
+        if (error) return reject(new MysqlError(error, sql));
+        wire.unprepare(sql);
+        resolve({ fields, rows: rows as unknown[][], changed: 0, warnings: 0 });
+      });
+    });
+  }
+
   /** Runs one statement on a connection of its own. */
   async sendAside(sql: string): Promise<Answer> {
     const wire = await this.acquire();

@@ -27,6 +27,7 @@ export function repeatability(sql: string): 'always' | 'when undone' | 'never' {
 export interface Manner {
   readonly infile?: Readable;
   readonly onlyPrepare?: boolean;
+  readonly values?: readonly string[] | undefined;
 }
 
 /** One borrower's connection. It replaces a lost one, and repeats a statement, only where that cannot be noticed. */
@@ -73,6 +74,7 @@ export class Session {
     try {
       const wire = await this.#ready(sql);
       this.#isBusy = true;
+      if (manner.values) return await this.#driver.execute(wire, sql, manner.values);
       return await (manner.onlyPrepare ? this.#driver.prepare(wire, sql) : this.#driver.send(wire, sql, manner.infile));
     } catch (error) {
       const isClosed = isError(error, ERRORS.packetTooLarge) || (error instanceof MysqlError && error.isConnectionLost);
