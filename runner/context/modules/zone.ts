@@ -60,3 +60,39 @@ export function offsetFor(zone: Zone, reading: bigint, isSummer = false): bigint
   if (fitsBefore !== fitsAfter) return fitsBefore ? before : after;
   return before > after === isSummer ? before : after;
 }
+
+const LAST_LISTED = Date.UTC(2100, 0) / 1000;
+/** Some zones have kept an offset for only a week. */
+const STRIDE = 6 * 86_400;
+const listed = new Map<string, (readonly [number, number])[]>();
+
+/** Each period of one offset from 1970 to 2100: its start since 1970 and its offset, both in seconds. */
+export function periodsOf(name: string): readonly (readonly [number, number])[] {
+  const known = listed.get(name);
+  if (known) return known;
+  if (namedZone(name) === UTC) return [[0, 0]];
+  // Printing the offset alone is several times faster than working it out from a reading.
+  const format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset', second: 'numeric' });
+  const labelAt = (seconds: number): string => format.format(seconds * 1000).split('GMT')[1] ?? '';
+  const secondsIn = (label: string): number => {
+    const [hours = 0, minutes = 0, seconds = 0] = (label.match(/\d+/g) ?? []).map(Number);
+    return (hours * 3600 + minutes * 60 + seconds) * (/^[-−]/.test(label) ? -1 : 1);
+  };
+  let label = labelAt(0);
+  const periods: [number, number][] = [[0, secondsIn(label)]];
+  for (let from = 0; from < LAST_LISTED; ) {
+    let to = from + STRIDE;
+    if (labelAt(to) !== label) {
+      while (to - from > 1) {
+        const middle = Math.floor((from + to) / 2);
+        if (labelAt(middle) === label) from = middle;
+        else to = middle;
+      }
+      label = labelAt(to);
+      periods.push([to, secondsIn(label)]);
+    }
+    from = to;
+  }
+  listed.set(name, periods);
+  return periods;
+}

@@ -1,13 +1,14 @@
 import type { JsonObject } from '../../core/json.ts';
 import type { RelationName } from '../../core/relation.ts';
 import { fail } from '../../template/fault.ts';
-import { builtins, Module, text } from '../../template/python/functions.ts';
+import { builtin, builtins, Module, text } from '../../template/python/functions.ts';
 import { fromJson, toJsonObject } from '../../template/python/json.ts';
 import { str } from '../../template/python/repr.ts';
 import { Dict, truthy, type Value } from '../../template/python/values.ts';
 import type { Context, NameTable, Surroundings } from '../context.ts';
 import { isSecretVariable } from '../environment.ts';
 import type { Subject } from '../inspector.ts';
+import { periodsOf } from '../modules/zone.ts';
 import { adapterObject } from '../objects/adapter.ts';
 import { columnClass } from '../objects/column.ts';
 import { Lookup } from '../objects/lookup.ts';
@@ -94,6 +95,8 @@ export const NODE_NAMES: NameTable = {
     ({ phase, invocation }) =>
     () =>
       truthy(fromJson(phase.config.full_refresh ?? invocation.fullRefresh)),
+  timezone_offsets: ({ phase }) =>
+    builtin('timezone_offsets', 'zone', (zone) => (phase.executes ? fromJson(periodsOf(text(zone))) : [[0, 0]])),
   adapter: adapterObject,
   api: ({ invocation: { dialect } }) =>
     new Module('api', { Relation: relationClass(dialect), Column: columnClass(dialect) }),
