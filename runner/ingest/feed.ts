@@ -13,9 +13,9 @@ export interface StreamCheckpoint {
 
 export interface RecordBatch {
   /**
-   * A DuckDB query, run once in `connection.local()`, with the columns `text` (one record), `origin`, `position`
-   * (bigint) and `problem` (NULL, or the reason to reject the record unread). From Kafka, also `key` and
-   * `broker_timestamp`. Its order does not matter. Undefined when only the checkpoints move.
+   * A DuckDB query, run once in `connection.local()`, with the columns `text` (one record), `nth` (its place in the
+   * batch by arrival, from 1), `origin`, `position` (bigint) and `problem` (NULL, or the reason to reject the record
+   * unread). From Kafka, also `key` and `broker_timestamp`. Undefined when only the checkpoints move.
    */
   readonly recordsSql: string | undefined;
   /** Stored with the rows. Each replaces the one with the same origin. */

@@ -40,7 +40,7 @@ export interface Decoded {
 
 const SAMPLE_RECORDS = 1000;
 /** More than this is staged on disk. */
-const LARGE_BYTES = 2 ** 29;
+export const LARGE_BYTES = 2 ** 29;
 
 /**
  * Stages records under typed columns. It starts from what the first records suggest, which is right for clean input

@@ -1,5 +1,5 @@
 import type { CsvLayout, Field, SplitRecords } from './layout.ts';
-import { lit, regexCharacter } from './sql.ts';
+import { isAmong, lit, regexCharacter } from './sql.ts';
 
 /** The cells of `text`, or NULL if its quotes do not pair. The common cases need no capturing, which is slow. */
 function cellsSql({ delimiter, quote }: CsvLayout): string {
@@ -23,7 +23,10 @@ function cellsSql({ delimiter, quote }: CsvLayout): string {
 /** Lines of nothing but spaces, filler bytes and `punctuation`. The first character rules out nearly all. */
 export function isBlankSql(punctuation: readonly string[]): string {
   const characters = ['\0', '\t', '\x1a', ' ', '\u00a0', '\ufeff', ...punctuation.filter(Boolean)];
-  return `case when ascii(text) in (${characters.map((character) => character.codePointAt(0))})
+  return `case when ${isAmong(
+    'ascii(text)',
+    characters.map((character) => character.charCodeAt(0)),
+  )}
     then regexp_full_match(text, ${lit(`[${characters.map(regexCharacter).join('')}]*`)}) else false end`;
 }
 

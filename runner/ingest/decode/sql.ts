@@ -21,6 +21,11 @@ export function holdsAtLeast(text: string, piece: string, count: number): string
   return `${text} like '%${`${piece}%`.repeat(count)}'`;
 }
 
+/** DuckDB turns a long IN list into a join, which is computed for every row even inside a CASE that is not taken. */
+export function isAmong(value: string, list: readonly (string | number)[]): string {
+  return `list_contains([${list.map((item) => lit(item))}], ${value})`;
+}
+
 export function firstOf(expressions: readonly string[]): string {
   if (expressions.length === 0) return 'cast(null as varchar)';
   return expressions.length === 1 ? String(expressions[0]) : `coalesce(${expressions.join(', ')})`;

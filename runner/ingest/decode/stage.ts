@@ -10,7 +10,7 @@ import {
   type Style,
 } from './cast.ts';
 import type { DecodeRules, SetPlan } from './plan.ts';
-import { lit, lookUp } from './sql.ts';
+import { isAmong, lit, lookUp } from './sql.ts';
 
 /** For each part, the style of each column that has one. */
 export type Styles = ReadonlyMap<number, Readonly<Record<string, Style>>>;
@@ -53,7 +53,7 @@ export function stageSql(plan: SetPlan, columns: readonly ColumnSpec[], styles: 
   const each = (sql: (column: ColumnSpec, index: number) => string): string =>
     columns.map((column, index) => `, ${sql(column, index)}`).join('');
   const isSilent = (index: number, markers: readonly string[]): string =>
-    `lower(trim(t${index}, ' \t\u00a0')) in (${['', ...markers].map((marker) => lit(marker))})`;
+    isAmong(`lower(trim(t${index}, ' \t\u00a0'))`, ['', ...markers]);
   const typed = [...columns.entries()].filter(([, { type, basis }]) => kindOf(type) !== 'text' && basis !== 'blob');
   const isMisfit = (index: number, markers: readonly string[]): string =>
     `case when v${index} is null then not ${isSilent(index, markers)} end`;

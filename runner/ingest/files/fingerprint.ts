@@ -12,6 +12,7 @@ export interface Fingerprint {
   readonly prefixes: ReadonlyMap<number, { readonly hash: string; readonly endsLine: boolean }>;
   /** Reads the file, and makes sure that it is still the same one. */
   read(): Chunks;
+  localPath(): string | undefined;
 }
 
 /** Small files are kept, up to this much in all, so that each is opened once. */
@@ -48,7 +49,13 @@ export class Fingerprinter {
     }
     const isKept = head.length === file.size && this.#keptBytes + file.size <= MOST_KEPT_BYTES;
     if (isKept) this.#keptBytes += file.size;
-    return { size, hash: finish(hash), prefixes, read: this.#reader(file, isKept ? head : digestOf(head)) };
+    return {
+      size,
+      hash: finish(hash),
+      prefixes,
+      localPath: () => this.#store.localPath?.(file),
+      read: this.#reader(file, isKept ? head : digestOf(head)),
+    };
   }
 
   #reader(file: FileEntry, head: Buffer | string): () => Chunks {

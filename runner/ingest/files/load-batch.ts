@@ -1,4 +1,5 @@
 import { listed } from '../../core/text.ts';
+import { stageClean } from '../clean/stage-clean.ts';
 import { declaresColumns } from '../columns/resolve.ts';
 import { groupBy } from '../decode/infer.ts';
 import { lookUp } from '../decode/sql.ts';
@@ -86,13 +87,20 @@ export function loadBatch(
     return (identified?.kind === 'grown' && identified.before.styles) || [];
   };
   return Workspace.use(source.context.connection, async (workspace) => {
-    const { decoded, files, problems } = await stageFiles(workspace, {
+    const job = {
       spec: source.spec,
       ...startingColumns(source),
       addsColumns: isFirst && !declaresColumns(source.node),
-      inputs: batch.map((each, part) => ({ ...each.file, part, chunks: each.content.read(), skip: linesTaken(each) })),
+      inputs: batch.map((each, part) => ({
+        ...each.file,
+        part,
+        chunks: each.content.read(),
+        skip: linesTaken(each),
+        localPath: each.content.localPath,
+      })),
       earlierStyles,
-    });
+    };
+    const { decoded, files, problems } = (await stageClean(workspace, job)) ?? (await stageFiles(workspace, job));
     const failed = new Map([...problems].map(([part, problem]) => [String(paths[part]), problem]));
     if (files.size === 0) return failed;
     await alignTable(source, decoded.columns);

@@ -1,4 +1,4 @@
-import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { isAbsolute, posix, resolve, sep } from 'node:path';
 import { setImmediate as breathe } from 'node:timers/promises';
 import picomatch from 'picomatch';
@@ -16,6 +16,10 @@ const REASONS: Readonly<Record<string, string>> = {
 function reasonOf(error: unknown): string {
   const { code = String(error) } = error as NodeJS.ErrnoException;
   return REASONS[code] ?? code;
+}
+
+function stampOf({ size, mtimeMs, ctimeMs }: Stats): string {
+  return `${size} ${mtimeMs} ${ctimeMs}`;
 }
 
 function readPiece(path: string, position: number, length: number): Buffer {
@@ -57,6 +61,12 @@ export class LocalStore implements FileStore {
     return readLocalFile(resolve(this.#root, file.path), file.size);
   }
 
+  localPath(file: FileEntry): string | undefined {
+    const path = resolve(this.#root, file.path);
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats && stampOf(stats) === file.stamp ? path : undefined;
+  }
+
   async list(globs: readonly string[]): Promise<Listing> {
     const files = new Map<string, FileEntry>();
     const failures: { path: string; reason: string }[] = [];
@@ -80,7 +90,7 @@ export class LocalStore implements FileStore {
       try {
         const stats = statSync(absolute);
         if (stats.isFile() && stats.size > 0 && (isFile || isWanted(path))) {
-          files.set(path, { path, size: stats.size, stamp: `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` });
+          files.set(path, { path, size: stats.size, stamp: stampOf(stats) });
         }
         if (!stats.isDirectory() || depth === 0) return;
         const real = realpathSync.native(absolute);

@@ -1,6 +1,6 @@
 import type { ColumnSpec } from '../columns/column.ts';
 
-import { decode, MISSING_MARKERS } from '../decode/decode.ts';
+import { decode, MISSING_MARKERS, stagedSql } from '../decode/decode.ts';
 import type { CsvLayout, Layout, RecordSet } from '../decode/layout.ts';
 import type { FeedKind } from '../feed.ts';
 import { expectationsOf } from '../files/stage-files.ts';
@@ -51,23 +51,12 @@ export function messageLayouts(source: RawSource, feed: FeedKind): { layout: Lay
   ];
 }
 
-/** Kafka's order is that of the offsets, and between partitions that of the broker's timestamps. */
-function numbered(staged: string, isKafka: boolean): string {
-  const arrival = isKafka
-    ? 'max(broker_timestamp) over (partition by origin order by position rows unbounded preceding)'
-    : '0';
-  return `select * from (${staged}) join (
-      select origin, position, row_number() over (order by arrival, ${isKafka ? 'origin, position' : 'position, origin'}) as nth
-      from (select origin, position, ${arrival} as arrival from (${staged}))
-    ) using (origin, position)`;
-}
-
 /** Loads one batch of a stream. It cannot be held back like a bad file, so whatever is wrong with it is a warning. */
 export async function loadMessages(source: RawSource, { feed, recordsSql, startedAt, write }: Messages): Promise<void> {
   await checkSource(source);
   const isKafka = feed === 'kafka';
   await Workspace.use(source.context.connection, async (workspace) => {
-    const carried = ['origin', ...(isKafka ? ['key', 'broker_timestamp'] : [])];
+    const carried = ['nth', 'origin', ...(isKafka ? ['key', 'broker_timestamp'] : [])];
     const sets = messageLayouts(source, feed).map(({ layout, when }): RecordSet => {
       const text = layout.kind === 'csv' ? 'rtrim(text, chr(13) || chr(10))' : 'text';
       const sql = `select 0 as part, position, false as is_tail, cast(problem as varchar) as problem, ${text} as text, ${carried}
@@ -89,11 +78,12 @@ export async function loadMessages(source: RawSource, { feed, recordsSql, starte
       origin: 'origin',
       sequence: `${lastSequence} + nth`,
       feed,
-      from: (staged) => numbered(staged, isKafka),
     });
     const name = isKafka ? `topic ${source.spec.kafka?.topic}` : `tcp ${source.spec.tcp?.endpoint}`;
+    // Blank lines and headers leave gaps in the numbers.
+    const last = await workspace.local.query(`select max(nth) from (${stagedSql(decoded)})`);
     const record = {
-      lastSequence: lastSequence + rows.rows + rows.rejects,
+      lastSequence: lastSequence + Number(last.rows[0]?.[0] ?? 0),
       reported: withNewFields(reported, decoded),
     };
     await commitLoad(source, { load: { kind: feed, origins: [name], startedAt }, rows, record, write });

@@ -11,8 +11,6 @@ export interface Provenance {
   readonly sequence: string;
   /** From Kafka, the staged records have `key` and `broker_timestamp`. */
   readonly feed?: FeedKind | undefined;
-  /** The staged records with whatever `sequence` refers to, if they lack it themselves. */
-  readonly from?: (staged: string) => string;
 }
 
 /** The staged records with their blobs stored, and the facts about those filled in. */
@@ -29,7 +27,7 @@ export async function stagedRows(
   provenance: Provenance,
 ): Promise<NewRows> {
   const decoded = await withBlobs(source, workspace, staged);
-  const { origin, sequence, feed, from = (sql) => sql } = provenance;
+  const { origin, sequence, feed } = provenance;
   const isKafka = feed === 'kafka';
   const parts = decoded.staged.flatMap(({ survey }) => [...survey.parts.values()]);
   const rejects = parts.reduce((sum, { rejects }) => sum + rejects, 0);
@@ -53,9 +51,9 @@ export async function stagedRows(
     rejects,
     columns: Object.keys(values),
     rowsSql: `select ${Object.values(values).map((sql, index) => `${sql} as r${index}`)}
-      from (${from(stagedSql(decoded))}) ${rejects > 0 ? 'where reason is null' : ''}`,
+      from (${stagedSql(decoded)}) ${rejects > 0 ? 'where reason is null' : ''}`,
     rejectsSql:
       () => `select ${origin} as origin, position, text, reason, ${sequence} as sequence, cast(${context()} as varchar) as context
-      from (${from(withLayout.join(' union all '))}) where reason is not null`,
+      from (${withLayout.join(' union all ')}) where reason is not null`,
   };
 }

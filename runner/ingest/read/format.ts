@@ -26,11 +26,15 @@ export function isDocument(path: string): boolean {
   return /\.(md|pdf|docx?|pptx?|html?|png|jpe?g|gif|svg|ya?ml|sql|py)$|(^|\/)(readme|licen[cs]e)(\.txt)?$/i.test(path);
 }
 
-/** What a file's first bytes say, then its settings, then its name. Undefined for text whose content must decide. */
-export function formatOf(path: string, head: Buffer, declared: FileFormat | undefined): FileFormat | undefined {
+export function namedFormat(path: string, declared: FileFormat | undefined): FileFormat | undefined {
   // Rotation adds a number or a date to the name: `readings.csv.1.gz`.
   const extension = /\.([a-z]+)(?:[-._][\d-]+)?$/.exec(path.toLowerCase().replace(/\.gz(ip)?$/, ''))?.[1] ?? '';
-  const named = declared ?? (Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : undefined);
+  return declared ?? (Object.hasOwn(BY_EXTENSION, extension) ? BY_EXTENSION[extension] : undefined);
+}
+
+/** What a file's first bytes say, then its settings, then its name. Undefined for text whose content must decide. */
+export function formatOf(path: string, head: Buffer, declared: FileFormat | undefined): FileFormat | undefined {
+  const named = namedFormat(path, declared);
   const start = head.toString('hex', 0, 5);
   if (start === '5041523115') return 'parquet';
   if (

@@ -23,6 +23,8 @@ export interface FileInput {
   readonly chunks: Chunks;
   /** The lines or records that earlier loads took. */
   readonly skip: number;
+  /** Where the file is on this machine, for as long as it is unchanged. */
+  readonly localPath?: () => string | undefined;
 }
 
 export interface ReadFile extends Extent {
