@@ -45,7 +45,7 @@ async function fillBatch(job: Job<ModelNode>, batch: Window, sofar: string | und
   const { dialect } = job.connection;
   const isIncremental = sofar !== undefined || job.assessment.decision.kind === 'incremental';
   const compiled = await compileNode(session, node, { warehouse, batch, isIncremental });
-  const { referenced, renderedWhole } = compiled.rendered;
+  const { referenced, renderedWhole = [] } = compiled.rendered;
   const inputs = [...new Set(referenced)]
     .filter((id) => !renderedWhole.includes(id))
     .map((id) => nodeOf(session, id))
