@@ -19,7 +19,6 @@ const FETCH = 1;
 const METADATA = 3;
 const NEWEST_FETCH_VERSION = 11;
 const FIRST_METADATA_WITH_IDS = 10;
-const REQUEST_MILLISECONDS = 30_000;
 
 /** `stable` is the end for a reader of committed messages: an open transaction holds it back. */
 export type OffsetKind = 'start' | 'stable' | 'end';
@@ -56,8 +55,8 @@ function decodeFetch(bytes: Buffer, version: number): Fetched {
   throwIfError(decoder.readInt16());
   decoder.forward(version >= 5 ? 24 : 16); // end, stable and start offsets
   const aborted = Array.from({ length: Math.max(0, decoder.readInt32()) }, () => ({
-    producerId: decoder.readInt64().toNumber(),
-    firstOffset: decoder.readInt64().toNumber(),
+    producerId: Number(decoder.readInt64()),
+    firstOffset: Number(decoder.readInt64()),
   }));
   if (version >= 11) decoder.forward(4); // preferred replica
   return { bytes: decoder.readBytes() ?? Buffer.alloc(0), aborted, clientSideThrottleTime };
@@ -98,17 +97,19 @@ export class BrokerLink {
   #socket: Socket | undefined;
   #connection: BrokerConnection | undefined;
 
-  constructor(address: Address, options: ClientOptions) {
+  /** It closes after `silentSeconds` without traffic, which ends the wait for a broker that hangs or is cut off. */
+  constructor(address: Address, options: ClientOptions, silentSeconds: number) {
     const socketFactory = ({ onConnect }: { onConnect(): void }): Socket => {
       if (this.#socket) throw new Error('the connection was lost');
       const servername = isIP(address.host) ? undefined : address.host;
       this.#socket = options.ssl
         ? connectTls({ ...address, servername, ...options.ssl }, onConnect)
         : connect(address, onConnect);
-      return this.#socket.setKeepAlive(true, 30_000).setNoDelay(true);
+      return this.#socket.setNoDelay(true).setTimeout(silentSeconds * 1000, () => this.close());
     };
     const logger = silentLogger;
-    const pool = { ...options, ...address, socketFactory, logger, requestTimeout: REQUEST_MILLISECONDS };
+    // A limit on each request would fail a large fetch over a slow line, however steadily it came.
+    const pool = { ...options, ...address, socketFactory, logger, enforceRequestTimeout: false };
     this.#broker = new Broker({ connectionPool: new ConnectionPool(pool), logger, allowAutoTopicCreation: false });
     this.ready = this.#connect(options.connectionTimeout);
   }

@@ -6,6 +6,7 @@ import { BrokerLink, type OffsetKind } from './broker-link.ts';
 import { type ClientOptions, clientOptions, createErrorFromCode, type KafkaError } from './kafkajs.ts';
 
 const LEADER_NOT_AVAILABLE = 5;
+const LONGEST_SILENCE_SECONDS = 20;
 
 export interface Topic {
   readonly name: string;
@@ -60,7 +61,9 @@ export class KafkaClient {
     let link = this.#links.get(name);
     if (!link || link.isClosed) {
       link?.close();
-      link = new BrokerLink(address, this.#options);
+      const { connectSeconds, stallSeconds } = this.settings;
+      const silentSeconds = Math.max(connectSeconds, Math.min(stallSeconds, LONGEST_SILENCE_SECONDS));
+      link = new BrokerLink(address, this.#options, silentSeconds);
       this.#links.set(name, link);
     }
     await link.ready.catch((error: unknown) => {

@@ -24,10 +24,9 @@ export interface Decoder {
   forward(bytes: number): void;
   readInt16(): number;
   readInt32(): number;
-  readInt64(): { toNumber(): number };
+  readInt64(): bigint;
   readUVarInt(): number;
   readString(): string | null;
-  readUVarIntString(): string | null;
   readBytes(length?: number): Buffer | null;
 }
 

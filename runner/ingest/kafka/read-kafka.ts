@@ -48,10 +48,6 @@ async function spoolNext(
   return { batch: { recordsSql: spool.records > 0 ? spoolSql(spool) : undefined, checkpoints }, path, hasMore };
 }
 
-function empty(folder: string): void {
-  for (const name of readdirSync(folder)) rmSync(join(folder, name), { force: true });
-}
-
 /** Reads a source's topic from the stored offsets to those at which it ends now. */
 export async function readKafka(source: SourceNode, context: IngestContext, sink: FeedSink): Promise<void> {
   const topic = source.ingest?.kafka?.topic;
@@ -76,7 +72,7 @@ export async function readKafka(source: SourceNode, context: IngestContext, sink
 
   // The writer's lock is ours, so any file here is from a run that was killed.
   const folder = spoolFolder(context.root, context.target, `${sourceLabel(source)}.kafka`);
-  empty(folder);
+  for (const name of readdirSync(folder)) rmSync(join(folder, name));
   const finished = new AbortController();
   const signal = context.signal ? AbortSignal.any([context.signal, finished.signal]) : finished.signal;
   const reader = new TopicReader(client, plan, signal, (text) => say('warn', text));
@@ -98,7 +94,7 @@ export async function readKafka(source: SourceNode, context: IngestContext, sink
   } finally {
     finished.abort();
     await coming?.catch(() => {});
-    empty(folder);
+    rmSync(folder, { recursive: true, force: true });
   }
   const { tombstones } = reader;
   if (tombstones > 0) {

@@ -12,6 +12,11 @@ class StallError extends EtlError {
   readonly retriable = true;
 }
 
+/** A blank line of a file is no record, but a blank message is one. */
+function problemOf(value: Buffer): string | undefined {
+  return value.every((byte) => byte <= 0x20) ? 'an empty message' : undefined;
+}
+
 /**
  * Reads the ranges of a plan, merging the partitions by the broker's timestamps. So the order of arrival does not
  * depend on where one load ends and the next begins.
@@ -44,7 +49,8 @@ export class TopicReader {
     let cursor = this.#oldest();
     for (; cursor?.head && spool.bytes < maxBytes; cursor = this.#oldest()) {
       const { offset, timestamp, key, value } = cursor.head;
-      if (value) spool.add({ origin: origins.get(cursor) as string, position: offset, timestamp, key, value });
+      const origin = origins.get(cursor) as string;
+      if (value) spool.add({ origin, position: offset, timestamp, key, value, problem: problemOf(value) });
       else this.tombstones++;
       cursor.advance();
       if (!cursor.head) await cursor.fill();

@@ -15,9 +15,10 @@ const CHECKPOINT = 'tcp';
 /** The checkpoint counts the lines loaded, and names the segments of the last load, which a crash may have left. */
 async function loadSpool(spool: LineSpool, sink: FeedSink): Promise<void> {
   const stored = sink.checkpoints.find(({ origin }) => origin === CHECKPOINT);
-  spool.remove(stored?.detail?.split(' ') ?? []);
+  const loaded = stored?.detail?.split(' ') ?? [];
+  const waiting = spool.ready().filter((name) => !loaded.includes(name));
+  spool.remove(loaded);
   let position = stored?.position ?? 0;
-  const waiting = spool.ready();
   while (waiting.length > 0) {
     const segments: Segment[] = [];
     for (let bytes = 0; waiting.length > 0 && bytes < BATCH_BYTES && segments.length < BATCH_SEGMENTS; ) {
