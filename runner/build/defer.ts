@@ -23,7 +23,7 @@ export async function defer(
     if (typeof schema !== 'string' || typeof identifier !== 'string') return node;
     const hasDatabase = manifest.target.database !== undefined && typeof database === 'string';
     const relation = { database: hasDatabase ? database : undefined, schema, identifier };
-    return Object.assign({ isDeferred: true }, node, { relation });
+    return { ...node, relation, isDeferred: true };
   };
   const nodes = Object.fromEntries(Object.values(manifest.nodes).map((node) => [node.id, deferred(node)]));
   return projectOf({ ...manifest, nodes }, project, project.invocation);

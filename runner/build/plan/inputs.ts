@@ -56,7 +56,7 @@ export function relationVersions(session: Session, relations: readonly RelationN
 
 /** Something else keeps it up to date: a source that etl does not load, or under `--defer` another target's node. */
 export function isExternal(node: RelationNode): boolean {
-  return (node.kind === 'source' && !node.ingest) || 'isDeferred' in node;
+  return (node.kind === 'source' && !node.ingest) || !!node.isDeferred;
 }
 
 export function inputsOf(session: Session, nodes: readonly RelationNode[], overlay?: Overlay): Inputs {
