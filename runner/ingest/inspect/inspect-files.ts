@@ -52,7 +52,7 @@ async function findSentinels(local: Connection, { decoded }: StagedFiles): Promi
   // A real measurement would have neighbours, and a sentinel stands alone.
   const { rows } = await local.query(`
     select sentinel from (select unnest([${numbers}]) as value from (${stagedSql(decoded)})), unnest([${SENTINELS}]::double[]) as all_of(sentinel)
-    where value between sentinel * 1.2 and sentinel * 0.8 group by sentinel having every(value = sentinel) order by sentinel desc`);
+    where value between sentinel * 1.2 and sentinel * 0.8 group by sentinel having bool_and(value = sentinel) order by sentinel desc`);
   return rows.map(String);
 }
 
