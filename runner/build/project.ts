@@ -8,6 +8,7 @@ import { buildGraph, type Graph } from '../graph/graph.ts';
 import type { StreamConnections } from '../ingest/stream/connections.ts';
 import { loadProject } from '../project/load-project.ts';
 import type { Manifest, Node, RelationNode } from '../project/manifest.ts';
+import { findProjectFile } from '../project/options.ts';
 import type { Target } from '../project/target.ts';
 
 export type LoadOptions = Parameters<typeof loadProject>[0];
@@ -75,6 +76,11 @@ export function nodeOf({ manifest }: Pick<Project, 'manifest'>, id: string): Nod
   const node = manifest.nodes[id];
   if (!node) throw new Error(`the manifest has no node ${id}`);
   return node;
+}
+
+/** Its project file is dbt_project.yml, so it was written against dbt's behaviour. */
+export function isDbtProject({ manifest }: Pick<Project, 'manifest'>): boolean {
+  return /dbt_project\.ya?ml$/i.test(findProjectFile(manifest.root) ?? '');
 }
 
 export function hasRelation(node: Node): node is RelationNode {

@@ -5,6 +5,7 @@ import { didYouMean } from '../../core/suggest.ts';
 import type { ModelNode, SeedNode } from '../../project/manifest.ts';
 import { runnable } from '../compile-node.ts';
 import { ingestContext } from '../ingest-context.ts';
+import { isDbtProject } from '../project.ts';
 import { stageExternal, stageTableFunction } from './external.ts';
 import { stageIncremental } from './incremental.ts';
 import { type Change, type Job, queryOf } from './job.ts';
@@ -27,6 +28,8 @@ const MODEL_MATERIALIZATIONS: Readonly<Record<string, (job: Job<ModelNode>) => P
 };
 
 async function stageSeed(job: Job<SeedNode>): Promise<Change> {
+  const asDbt = isDbtProject(job.session) && (await (await import('./dbt-seed.ts')).loadAsDbt(job));
+  if (asDbt) return replaceWith(job, asDbt.table, asDbt.rows);
   const { loadSeed } = await import('../../ingest/load-seed.ts');
   const table = job.work.name();
   return replaceWith(job, table, await loadSeed(job.node, table, ingestContext(job.session, job.connection)));

@@ -6,7 +6,7 @@ import { digest } from '../../core/hash.ts';
 import { stringifyExact } from '../../core/json.ts';
 import type { ModelNode, SeedNode, SnapshotNode } from '../../project/manifest.ts';
 import { type Compiled, withEphemerals } from '../compile-node.ts';
-import type { Project } from '../project.ts';
+import { isDbtProject, type Project } from '../project.ts';
 
 export type BuiltNode = ModelNode | SeedNode | SnapshotNode;
 
@@ -52,5 +52,5 @@ export async function seedFingerprint(project: Project, seed: SeedNode): Promise
     throw new EtlError(`cannot read this seed: ${messageOf(error)}`, { at: seed.at });
   }
   const declared = seed.columns.map(({ name, dataType }) => [name, dataType]);
-  return digest(stringifyExact([content.digest('hex'), declared, settingsOf(project, seed)]));
+  return digest(stringifyExact([content.digest('hex'), declared, settingsOf(project, seed), isDbtProject(project)]));
 }
