@@ -79,12 +79,14 @@ export async function loadProject(
     dispatch: Object.fromEntries((settings.dispatch ?? []).map((each) => [each.macro_namespace, each.search_order])),
   };
 
-  const cache = new ParseCache();
-  const files = parseFiles(
-    createParsers(contents, project, scope, invocationFor(target), environment),
-    cache,
-    warnings,
-  );
+  const shared = [
+{ ...scope, target: target.visible },
+contents.map(({ owner, docs, fixtures }) => [owner.place.at, owner.settings, owner.folderConfigs, docs, fixtures]),
+];
+const cache = new ParseCache(targetPath, shared, environment);
+  const parsers = createParsers(contents, project, scope, cache.watch(invocationFor(target)), environment);
+const files = parseFiles(parsers, cache, warnings);
+cache.save();
   const linked = link(files, {
     rootName: name,
     groups: files.groups,

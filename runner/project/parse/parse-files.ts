@@ -26,10 +26,9 @@ export interface ParsedFiles {
   readonly dashboards: readonly Dashboard[];
 }
 
-/** A patch, and the cache key of the file that it came from. */
+/** A patch, and the package that it came from. */
 interface Offer {
   readonly patch: Patch;
-  readonly key: string;
   readonly context: ParseContext;
 }
 
@@ -172,8 +171,8 @@ function reportUnsupported(found: Properties['unsupported'], warnings: Warning[]
 
 /** Every node of every package, not yet linked. The root project comes first. */
 export function parseFiles(parsers: readonly PackageParser[], cache: ParseCache, warnings: Warning[]): ParsedFiles {
-  const cached = <T>(context: ParseContext, key: string, parse: (context: ParseContext) => T): T => {
-    const { value, found } = cache.get(key, () => {
+  const cached = <T>(context: ParseContext, inputs: readonly unknown[], parse: (context: ParseContext) => T): T => {
+    const { value, found } = cache.get([context.owner.name, ...inputs], () => {
       const findings = new Findings(context.findings.isStrict);
       return { value: parse({ ...context, findings }), found: findings.warnings };
     });
@@ -187,10 +186,9 @@ export function parseFiles(parsers: readonly PackageParser[], cache: ParseCache,
     for (const node of fileNodes(own)) files.set(node, context);
     for (const file of own.properties) {
       const { text } = codeOf(file);
-      const key = cache.keyOf(context.owner.name, file.path, text);
-      const properties = cached(context, key, (inner) => parseProperties(inner, file, text));
+      const properties = cached(context, [file.path, text], (inner) => parseProperties(inner, file, text));
       declared.push(properties);
-      for (const patch of properties.patches) offers.push({ patch, key, context });
+      for (const patch of properties.patches) offers.push({ patch, context });
       for (const node of yamlSnapshots(properties, file)) files.set(node, context);
     }
   }
@@ -205,17 +203,8 @@ export function parseFiles(parsers: readonly PackageParser[], cache: ParseCache,
     new Set(parsers.flatMap((each) => each.files.python.map(({ stem }) => stem))),
   );
   const parsed = [...files].map(([file, context]) => {
-    const offer = matched.get(file);
-    const { kind, stem, at, code } = file;
-    const key = cache.keyOf(
-      context.owner.name,
-      kind,
-      stem,
-      `${at.path}:${at.line}:${code.line}`,
-      `${offer?.key}:${offer?.patch.name}:${offer?.patch.version}`,
-      code.text,
-    );
-    return cached(context, key, (inner) => parseFileNode(inner, file, offer?.patch));
+const patch = matched.get(file)?.patch;
+return cached(context, [file, patch], (inner) => parseFileNode(inner, file, patch));
   });
   return {
     parsed: [...parsed, ...python, ...declared.flatMap(({ nodes }) => nodes)],

@@ -38,12 +38,13 @@ export function createParsers(
 ): PackageParser[] {
   const { target } = scope;
   const vocabulary = vocabularyOf(scope);
-  let inspector: Inspector | undefined;
+  const now = (): Date => invocation.startedAt;
+let inspector: Inspector | undefined;
   let blocks: DocsBlocks | undefined;
   const docs = (): DocsBlocks =>
     (blocks ??= new DocsBlocks(
       contents.flatMap((each) => each.docs),
-      createYamlRenderer({ environment, vars: {} }),
+      createYamlRenderer({ environment, now, vars: {} }),
     ));
   return contents.map(({ owner, files, fixtures }) => ({
     files,
@@ -54,8 +55,7 @@ export function createParsers(
       findings: owner.findings,
       vocabulary,
       fixtures: new Map(fixtures),
-      render: createYamlRenderer({
-        environment,
+      render: createYamlRenderer({ environment, now,
         vars: scope.vars[owner.name] ?? {},
         target: target.visible,
         projectName: root.name,
