@@ -35,14 +35,15 @@ export function awsError(error: unknown, action: string): StorageError {
   const { name = '', code = '' } = error as { name?: string; code?: string };
   const status = statusOf(error);
   if (name === 'CredentialsProviderError') {
-    return new StorageError(`cannot ${action}: no AWS credentials were found`, 'refusal', [
+    return new StorageError(`cannot ${action}: no AWS credentials were found`, 'shut out', [
       'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE, or the keys under `s3` in the target.',
     ]);
   }
   const isOutage = (status >= 500 && status !== 501) || status === 429 || PASSING.test(code) || BUSY.test(name);
   const isMissing = name === 'NoSuchKey' || name === 'EntityNotFoundException';
+  const isShutOut = status !== 400 || /Token|Auth|Access|Client|Signature|Bucket/.test(name);
   // A server that is not S3, such as a proxy, gives an answer that the SDK cannot put into words.
   const [message = ''] = messageOf(error).split('\n');
   const cause = status > 0 ? `${message} (${name}, HTTP ${status})` : message || code;
-  return new StorageError(`cannot ${action}: ${cause}`, isOutage ? 'outage' : isMissing ? 'missing' : 'refusal');
+  return new StorageError(`cannot ${action}: ${cause}`, isOutage ? 'outage' : isMissing ? 'missing' : isShutOut ? 'shut out' : 'refusal');
 }

@@ -32,7 +32,7 @@ const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoExc
 function storageError(error: unknown, action: string, path: string): unknown {
   const code = codeOf(error);
   if (!code) return error;
-  const fault = code === 'ENOENT' ? 'missing' : OUTAGES.has(code) ? 'outage' : 'refusal';
+  const fault = code === 'ENOENT' ? 'missing' : OUTAGES.has(code) ? 'outage' : code === 'ENAMETOOLONG' ? 'refusal' : 'shut out';
   return new StorageError(`cannot ${action} ${path}: ${REASONS[code] ?? code}`, fault);
 }
 

@@ -1,4 +1,5 @@
 import { open, readFile, stat } from 'node:fs/promises';
+import { posix } from 'node:path';
 import {
   AbortMultipartUploadCommand,
   CompleteMultipartUploadCommand,
@@ -14,11 +15,13 @@ import { awsClientConfig, awsError, statusOf } from './aws.ts';
 import type { RemoteLocation, S3Settings } from './location.ts';
 import { inParallel } from './parallel.ts';
 import { resuming, retrying, unlessMissing } from './retry.ts';
-import { type Content, joinPath, type ListOptions, type Storage, StorageError, type StoredFile } from './storage.ts';
+import { type Content, joinPath, type ListOptions, type Storage, StorageError, type StoredFile, unfinishedName } from './storage.ts';
 
 const PART_BYTES = 2 ** 24;
 const MOST_PARTS = 10_000;
 const PRECONDITION_FAILED = 412;
+
+const probes = new WeakMap<S3Client, Promise<void>>();
 
 class S3Storage implements Storage {
   readonly url: string;
@@ -131,7 +134,26 @@ class S3Storage implements Storage {
     }
   }
 
+  /** Some servers ignore `If-None-Match`, and one writer's commit would then silently replace another's. */
+  async #probe(folder: string): Promise<void> {
+    const path = posix.join(folder, unfinishedName());
+    await this.put(path, Buffer.from('first'));
+    const isIgnored = await this.#putIfAbsent(path, Buffer.from('second'));
+    await this.remove(path);
+    if (!isIgnored) return;
+    throw new StorageError(`cannot commit to ${this.url}: the server ignores conditional writes (If-None-Match)`, 'shut out');
+  }
+
   async create(path: string, bytes: Buffer): Promise<boolean> {
+    if (!probes.has(this.#client)) probes.set(this.#client, this.#probe(posix.dirname(path)));
+    await probes.get(this.#client)?.catch((error: unknown) => {
+      probes.delete(this.#client);
+      throw error;
+    });
+    return this.#putIfAbsent(path, bytes);
+  }
+
+  async #putIfAbsent(path: string, bytes: Buffer): Promise<boolean> {
     const command = new PutObjectCommand({ ...this.#object(path), Body: bytes, IfNoneMatch: '*' });
     let attempts = 0;
     const isWritten = await this.#attempt('write', path, () => {

@@ -44,8 +44,11 @@ export interface Storage {
   close(): void;
 }
 
-/** `outage`: the same call may work later. `missing`: there is no such file. */
-export type StorageFault = 'outage' | 'missing' | 'refusal';
+/**
+ * `outage`: the same call may work later. `shut out`: the address, the keys or the rights are wrong.
+ * `missing`: there is no such file. `refusal`: anything else, which is likely to concern this file alone.
+ */
+export type StorageFault = 'outage' | 'shut out' | 'missing' | 'refusal';
 
 export class StorageError extends EtlError {
   readonly fault: StorageFault;

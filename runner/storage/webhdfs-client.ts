@@ -35,7 +35,8 @@ function refusal(what: string, status: number, body: string): HadoopError {
   }
   const { exception = '', message = `HTTP ${status}` } = remote;
   const isOutage = status >= 500 || status === 429 || PASSING.test(exception) || /datanode|safe mode/i.test(message);
-  const fault = exception === 'FileNotFoundException' ? 'missing' : isOutage ? 'outage' : 'refusal';
+  const isShutOut = /^(|AccessControlException|SecurityException|InvalidToken)$/.test(exception);
+  const fault = exception === 'FileNotFoundException' ? 'missing' : isOutage ? 'outage' : isShutOut ? 'shut out' : 'refusal';
   const notes = status === 401 ? ['For a cluster with Kerberos, set `webhdfs.delegation_token` in the target.'] : [];
   return Object.assign(new HadoopError(`cannot ${what}: ${message.split('\n')[0]}`, fault, notes), { exception });
 }
@@ -95,7 +96,7 @@ export class WebHdfsClient {
     } catch (error) {
       if (error instanceof StorageError) throw error;
       const { code = '' } = error as NodeJS.ErrnoException;
-      const fault = /CERT|SSL|TLS|SIGNATURE|^HPE_|^EPROTO/.test(code) ? 'refusal' : 'outage';
+      const fault = /CERT|SSL|TLS|SIGNATURE|^HPE_|^EPROTO/.test(code) ? 'shut out' : 'outage';
       throw new StorageError(`cannot ${what}: ${messageOf(error) || code}`, fault);
     }
   }
