@@ -4,6 +4,7 @@ import { registerBuild } from './build.ts';
 import { registerClean } from './clean.ts';
 import { registerCompile } from './compile.ts';
 import { registerDebug } from './debug.ts';
+import { registerDeps } from './deps.ts';
 import { registerDiff } from './diff.ts';
 import { registerIngest } from './ingest.ts';
 import { registerInit } from './init.ts';
@@ -36,6 +37,7 @@ export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   registerLs,
   registerRunOperation,
   registerReplay,
+  registerDeps,
   registerClean,
   registerInit,
   registerDebug,
