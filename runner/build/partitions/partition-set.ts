@@ -77,7 +77,13 @@ function oneColumn(
   return anyOf([...conditions, ...ranges.map(between), `${between(span)} and ${list}`]);
 }
 
-/** A condition that is true for the rows of these partitions, and false or NULL for all others. */
+const distinct = (set: PartitionSet): PartitionSet => union(set, { ...set, values: [], ranges: [] });
+
+/**
+ * A condition that is true for the rows of these partitions, and false or NULL for others. Engines plan thousands of
+ * alternatives too slowly, so many partitions of several columns are taken as every combination of their values. That
+ * adds whole partitions, and a larger set never covers fewer, so what is replaced is still always read.
+ */
 export function inPartitions(dialect: Dialect, expressions: readonly PartitionExpression[], set: PartitionSet): string {
   const [expression, ...otherExpressions] = expressions;
   const [column, ...otherColumns] = set.columns;
@@ -92,10 +98,10 @@ export function inPartitions(dialect: Dialect, expressions: readonly PartitionEx
     );
   const groups = new Map<Cell, Cell[][]>();
   for (const [first = null, ...rest] of set.values) groups.get(first)?.push(rest) ?? groups.set(first, [rest]);
-  return anyOf(
-    [...groups].map(([first, values]) => {
-      const rest = inPartitions(dialect, otherExpressions, { columns: otherColumns, values, ranges: [] });
-      return `${oneColumn(dialect, expression, column, [first], [])} and ${rest}`;
-    }),
-  );
+  const among = (firsts: readonly Cell[], values: readonly (readonly Cell[])[]): string => {
+    const rest = distinct({ columns: otherColumns, values, ranges: [] });
+    return `${oneColumn(dialect, expression, column, firsts, [])} and ${inPartitions(dialect, otherExpressions, rest)}`;
+  };
+  if (groups.size > MOST_RANGES) return anyOf([among([...groups.keys()], [...groups.values()].flat())]);
+  return anyOf([...groups].map(([first, values]) => among([first], values)));
 }

@@ -105,7 +105,8 @@ export class Examination {
     if (others.some(({ id }) => !this.#readable.has(id) && this.#surroundings.progressOf(id) === 'unfinished'))
       return undefined;
 
-    for (const other of others.filter(({ id }) => !this.#workload.ids.has(id))) {
+    const unselected = gated.length > 1 ? gated.filter((id) => !this.#workload.ids.has(id)) : [];
+    for (const other of unselected.map((id) => nodeOf(session, id) as RelationNode)) {
       if (!(await isStale(session, this.#connection, other))) continue;
       keep({ result: skipped(test, `it waits for ${labelOf(other)}, which is out of date and not selected`) });
       return undefined;

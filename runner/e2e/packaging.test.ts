@@ -1,0 +1,73 @@
+import { execFile } from 'node:child_process';
+import { cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { packageRoot } from '../core/package-root.ts';
+import { scratchFolder } from './support/engines.ts';
+import { cleanEnv } from './support/project.ts';
+import { needs } from './support/services.ts';
+
+// What `npm test` itself sets would send the inner npm to this repository.
+const env = Object.fromEntries(
+  Object.entries(cleanEnv()).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)),
+);
+
+async function run(cwd: string, command: string, ...args: string[]) {
+  const shell = process.platform === 'win32' && command !== 'git';
+  return (await promisify(execFile)(command, args, { cwd, env, shell, maxBuffer: 1 << 26 })).stdout;
+}
+
+describe('the package', () => {
+  if (!needs('ETL_TEST_INSTALL', 'installing with npm')) return;
+  const cleanups: (() => unknown)[] = [];
+  let clone: string;
+
+  /** The working tree as a repository of its own, so that packing does not rebuild the program under other tests. */
+  beforeAll(async () => {
+    clone = scratchFolder((action) => cleanups.push(action));
+    const files = await run(packageRoot, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
+    for (const file of files.split('\0').filter(Boolean)) {
+      mkdirSync(dirname(join(clone, file)), { recursive: true });
+      cpSync(join(packageRoot, file), join(clone, file));
+    }
+    await run(clone, 'git', 'init', '--quiet');
+    await run(clone, 'git', 'add', '--all');
+    await run(clone, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '-qm', 'Test');
+    await run(clone, 'npm', 'ci', '--prefer-offline', '--no-audit');
+  }, 600_000);
+  afterAll(async () => {
+    for (const action of cleanups) await action();
+  });
+
+  async function expectWorkingInstall(source: string) {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+    await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', source);
+    const rowsOf = async (project: string, table: string) => {
+      const query = ['query', `select count(*) as n from ${table}`, '--format', 'json', '--project-dir', project];
+      return JSON.parse(await run(folder, 'npx', 'etl', ...query))[0].n;
+    };
+    await run(folder, 'npx', 'etl', 'init', 'small');
+    await run(folder, 'npx', 'etl', 'build', '--project-dir', 'small');
+    expect(await rowsOf('small', 'daily_sales')).toBeGreaterThan(0);
+    await run(folder, 'npx', 'etl', 'init', 'sensors', '--template', 'sensors');
+    await run(folder, 'npx', 'etl', 'build', '--select', 'marts', '--project-dir', 'sensors');
+    expect(await rowsOf('sensors', 'fact_sensor_data')).toBeGreaterThan(1000);
+  }
+
+  it('builds the marts in a fresh clone, and says where they are', { timeout: 600_000 }, async () => {
+    expect(await run(clone, 'npx', 'etl', 'build', '--select', 'marts')).toMatch(/samples\.duckdb[\s\S]*npx etl query/);
+    expect(await run(clone, 'git', 'status', '--porcelain')).toBe('');
+  });
+
+  it('makes both templates, which build, when installed from a tarball', { timeout: 600_000 }, async () => {
+    await run(clone, 'npm', 'pack', '--silent');
+    await expectWorkingInstall(join(clone, String(readdirSync(clone).find((name) => name.endsWith('.tgz')))));
+  });
+
+  it('does so when installed from a git URL', { timeout: 600_000 }, () =>
+    expectWorkingInstall(`git+${pathToFileURL(clone).href}`),
+  );
+});
