@@ -1,6 +1,7 @@
 import nunjucks from 'nunjucks/src/parser.js';
 import { fail } from './fault.ts';
 import type { Token } from './lexer.ts';
+import { slice } from './python/access.ts';
 import { Float, integer, Undefined, type Value } from './python/values.ts';
 import type { Helpers } from './runtime.ts';
 import { type Arguments, type Compare, type Expression, helper, list, literal } from './syntax.ts';
@@ -27,6 +28,8 @@ const CONSTANTS = new Map<string, Value>(
   Object.entries({ true: true, True: true, false: false, False: false, none: null, None: null }),
 );
 const NO_ARGUMENTS: Arguments = { positional: [], named: [] };
+const SLICE = literal(([target = null, start = null, stop = null, step = null], _named, session) =>
+  session.isLenient && target instanceof Undefined ? target : slice(target, start, stop, step));
 const NO_ELSE = literal(new Undefined(() => 'an inline `if` without `else` gave no value'));
 
 /** Jinja's expression grammar. Operators become calls of the runtime, which gives them Python's meaning. */
@@ -174,7 +177,8 @@ export class ExpressionParser extends nunjucks.Parser {
     const bound = (): Expression => (this.sees(':') || this.sees(']') ? literal(null) : this.parseTuple(true));
     const key = bound();
     if (!this.take(':')) return { typename: 'LookupVal', kind: 'item', target, key };
-    return helper('slice', target, key, bound(), this.take(':') ? bound() : literal(null));
+    const positional = [target, key, bound(), this.take(':') ? bound() : literal(null)];
+    return { typename: 'FunCall', lineno: this.peekToken().lineno, callee: SLICE, args: { positional, named: [] } };
   }
 
   #call(callee: Expression): Expression {

@@ -4,7 +4,6 @@ import { testNamed } from './filters/tests.ts';
 import { Namespace } from './globals.ts';
 import { Loop, type Recursion } from './loop.ts';
 import { Macro, type MacroBody, type Signature } from './macro.ts';
-import { slice } from './python/access.ts';
 import { add, divide, floorDivide, modulo, multiply, negate, positive, power, subtract } from './python/arithmetic.ts';
 import { compare, contains, equal } from './python/compare.ts';
 import { str } from './python/repr.ts';
@@ -17,7 +16,6 @@ export const helpers = {
   truthy,
   iterate,
   tuple,
-  slice,
   add,
   subtract,
   multiply,

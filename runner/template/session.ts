@@ -48,12 +48,12 @@ export class Session {
   readonly #callers: Frame[] = [];
   readonly #names: Names;
   /** While dbt parses, an undefined value may be called and looked into, since queries have no results yet. */
-  readonly #isLenient: boolean;
+  readonly isLenient: boolean;
 
   constructor(at: Location, names: Names, isLenient = false) {
     this.source = { path: at.path, line: at.line, text: '' };
     this.#names = names;
-    this.#isLenient = isLenient;
+    this.isLenient = isLenient;
   }
 
   /** The place in the outermost template, however deep in macros the rendering is. */
@@ -97,7 +97,7 @@ export class Session {
       ...(error instanceof EtlError ? error.notes : []),
       ...(written.some(({ macro }) => macro !== undefined) ? chain : []),
     ];
-    const Failure = isMistake || this.#isLenient || error instanceof UsageError ? UsageError : EtlError;
+    const Failure = isMistake || this.isLenient || error instanceof UsageError ? UsageError : EtlError;
     return new Failure(error.message, { at: placeOf(blamed), notes, cause: error });
   }
 
@@ -165,17 +165,17 @@ export class Session {
   }
 
   attribute(target: Value, name: string): Value {
-    return this.#isLenient && target instanceof Undefined ? target : attributeOf(target, name);
+    return this.isLenient && target instanceof Undefined ? target : attributeOf(target, name);
   }
 
   item(target: Value, key: Value): Value {
-    return this.#isLenient && target instanceof Undefined ? target : itemOf(target, key);
+    return this.isLenient && target instanceof Undefined ? target : itemOf(target, key);
   }
 
   call(callee: Value, args: Value[], named?: Named, lineno = this.lineno): Value {
     this.lineno = lineno;
     if (typeof callee === 'function') return callee(args, named, this);
-    if (callee instanceof Undefined) return this.#isLenient ? callee : callee.fail();
+    if (callee instanceof Undefined) return this.isLenient ? callee : callee.fail();
     if (callee instanceof PyObject && callee.call) return callee.call(args, named, this);
     return fail(`a value of type ${typeName(callee)} cannot be called`);
   }

@@ -73,7 +73,6 @@ export function itemOf(target: Value, key: Value): Value {
 }
 
 export function slice(target: Value, start: Value, stop: Value, stride: Value): Value {
-  if (target instanceof Undefined) return target;
   const canSlice = typeof target === 'string' || Array.isArray(target) || (target instanceof PyObject && target.item);
   const items = canSlice ? iterate(target) : wrongType(target, 'a string or a list to slice');
   const step = stride === null ? 1 : wholeNumber(stride) || fail('the step of a slice must not be zero');

@@ -1,0 +1,31 @@
+import { duckdbDialect } from '../../adapters/duckdb/dialect.ts';
+import { createRenderer } from '../../context/create-renderer.ts';
+import { EtlError, formatError } from '../../core/errors.ts';
+
+export const STARTED_AT = new Date('2024-03-09T22:05:07.123Z');
+
+const manifest = {
+  root: '.',
+  name: 'shop',
+  target: { name: 'dev', schema: 'main', visible: { name: 'dev' } },
+  vars: { shop: {} },
+  macroFiles: [],
+  dispatch: {},
+  nodes: {},
+};
+const renderer = createRenderer(manifest, { command: 'compile', startedAt: STARTED_AT, dialect: duckdbDialect, log() {} });
+
+/** Renders a text as the file `t.sql` of an empty project. */
+export async function render(text: string): Promise<string> {
+  return (await renderer.renderCode({ path: 't.sql', line: 1, text }, { packageName: 'shop' }, {})).sql;
+}
+
+/** The output, or the message of an error that the user can mend. Any other failure is thrown. */
+export async function outcome(text: string): Promise<{ output?: string; error?: string }> {
+  try {
+    return { output: await render(text) };
+  } catch (error) {
+    if (error instanceof EtlError && error.at) return { error: formatError(error) };
+    throw new Error(`${text} crashed`, { cause: error });
+  }
+}
