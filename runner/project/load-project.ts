@@ -3,6 +3,7 @@ import type { Invocation } from '../context/renderer.ts';
 import { createYamlRenderer } from '../context/yaml-renderer.ts';
 import { reportUnused } from './config/folder-config.ts';
 import { packageFiles } from './files/package-files.ts';
+import { codeOf } from './files/read-text.ts';
 import { installFolder, targetPathOf } from './folders.ts';
 import { installedPackages, varsByPackage } from './installed-packages.ts';
 import { link } from './link/link.ts';
@@ -10,7 +11,7 @@ import { loadTarget } from './load-target.ts';
 import type { Manifest, ProjectHook, ProjectScope } from './manifest.ts';
 import type { LoadOptions } from './options.ts';
 import type { Parsed } from './parse/context.ts';
-import { codeOf, parseFiles } from './parse/parse-files.ts';
+import { parseFiles } from './parse/parse-files.ts';
 import { createParsers, type PackageContent } from './parse/parsers.ts';
 import { ParseCache } from './parse-cache.ts';
 import { type Package, readPackage } from './project-file.ts';
@@ -80,13 +81,13 @@ export async function loadProject(
   };
 
   const shared = [
-{ ...scope, target: target.visible },
-contents.map(({ owner, docs, fixtures }) => [owner.place.at, owner.settings, owner.folderConfigs, docs, fixtures]),
-];
-const cache = new ParseCache(targetPath, shared, environment);
+    { ...scope, target: target.visible },
+    contents.map(({ owner, docs, fixtures }) => [owner.place.at, owner.settings, owner.folderConfigs, docs, fixtures]),
+  ];
+  const cache = new ParseCache(targetPath, shared, environment);
   const parsers = createParsers(contents, project, scope, cache.watch(invocationFor(target)), environment);
-const files = parseFiles(parsers, cache, warnings);
-cache.save();
+  const files = parseFiles(parsers, cache, warnings);
+  cache.save();
   const linked = link(files, {
     rootName: name,
     groups: files.groups,

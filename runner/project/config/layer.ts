@@ -73,7 +73,7 @@ function mergeGrants(earlier: Json | undefined, later: JsonObject): JsonObject {
 }
 
 function mergeValue(key: string, earlier: Json | undefined, later: Json): Json {
-  if (APPENDED.has(key)) return [...new Set([earlier ?? [], later ?? []].flat())];
+  if (APPENDED.has(key)) return [...new Set(((earlier ?? []) as Json[]).concat(later ?? []))];
   if (key === 'grants' && isMapping(later)) return mergeGrants(earlier, later);
   return UPDATED.has(key) && isMapping(earlier) && isMapping(later) ? { ...earlier, ...later } : later;
 }
@@ -85,7 +85,7 @@ export class MergedConfig<K extends ConfigKind> {
   readonly unrendered: JsonObject;
 
   constructor(defaults: JsonObject, settings: Layer) {
-    const all: Record<string, Json | undefined> = { enabled: true, tags: [], meta: {}, ...defaults };
+    const all: Record<string, Json | undefined> = Object.assign({ enabled: true, tags: [], meta: {} }, defaults);
     const unrendered: Record<string, Json | undefined> = {};
     for (const { key, value, unrendered: written } of settings) {
       all[key] = mergeValue(key, all[key], value);

@@ -97,8 +97,7 @@ export function modelConfig(
   if (strategy === 'microbatch' && values.begin && !/^\d{4}-\d\d-\d\d/.test(values.begin)) {
     throw new UsageError(`\`begin\`: expected a date such as 2025-01-31, not \`${values.begin}\``, { at: at('begin') });
   }
-  return {
-    ...relationConfig(merged),
+  return Object.assign(relationConfig(merged), {
     materialized,
     strategy,
     uniqueKey,
@@ -117,7 +116,7 @@ export function modelConfig(
             lookback: values.lookback ?? 1,
           }
         : undefined,
-  };
+  } satisfies Partial<ModelConfig>);
 }
 
 export function seedConfig(merged: MergedConfig<'seed'>): SeedConfig {

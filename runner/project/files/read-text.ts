@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { messageOf, UsageError } from '../../core/errors.ts';
+import type { Code } from '../manifest.ts';
 
 function wideEncoding(bytes: Buffer): string | undefined {
   const [first, second, third, fourth] = bytes;
@@ -41,4 +42,8 @@ export function readText(file: string, path: string): string {
   if (text.includes('\ufffd') || text.includes('\0')) text = decode(readFileSync(file), path);
   if (text.startsWith('\ufeff')) text = text.slice(1);
   return text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
+}
+
+export function codeOf({ absolute, path }: { absolute: string; path: string }): Code {
+  return { path, line: 1, text: readText(absolute, path) };
 }

@@ -28,13 +28,8 @@ function linkTest(names: Names, { references, subject }: Draft, node: TestNode, 
     }
   }
   if (attached) parents.add(attached.id);
-  return [
-    {
-      ...node,
-      dependsOn: [...parents],
-      generic: attached && node.generic && { ...node.generic, attachedTo: attached.id },
-    },
-  ];
+  if (attached && node.generic) Object.assign(node.generic, { attachedTo: attached.id });
+  return [Object.assign(node, { dependsOn: [...parents] })];
 }
 
 function linkUnitTest(names: Names, { subject, named = {}, versions }: Draft, node: UnitTestNode): Node[] {
@@ -73,7 +68,7 @@ function linkNode(names: Names, { node, references, named }: Draft, rules: Rules
     checkAccess(node, parent, reference.at, rules);
     parents.add(parent.id);
   }
-  if (!named || node.kind !== 'model') return { ...node, dependsOn: [...parents] };
+  if (!named || node.kind !== 'model') return Object.assign(node, { dependsOn: [...parents] });
   const withIds = (constraints: readonly Constraint[]): Constraint[] =>
     constraints.map((constraint) => {
       const reference = named[constraint.to ?? ''];
@@ -97,7 +92,7 @@ function linkDashboards(names: Names, dashboards: readonly Dashboard[]): Dashboa
   });
 }
 
-/** Turns names into ids, and checks all that concerns more than one node. */
+/** Turns names into ids, in the drafts' own nodes, and checks all that concerns more than one node. */
 export function link({ parsed, dashboards }: ParsedFiles, rules: Rules): Pick<Manifest, 'nodes' | 'dashboards'> {
   const drafts = parsed.filter((each) => 'node' in each);
   const names = new Names(

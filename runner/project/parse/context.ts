@@ -1,16 +1,17 @@
-import type { Inspector, RefCall, SourceCall, Subject } from '../../context/inspector.ts';
+import type { ConfigCall, Inspector, RefCall, SourceCall, Subject } from '../../context/inspector.ts';
 import type { YamlRenderer } from '../../context/yaml-renderer.ts';
 import { type Location, UsageError } from '../../core/errors.ts';
 import type { JsonObject } from '../../core/json.ts';
 import type { RelationName } from '../../core/relation.ts';
 import { settingsFor } from '../config/folder-config.ts';
-import { type Layer, MergedConfig } from '../config/layer.ts';
+import { type Layer, layerOf, MergedConfig } from '../config/layer.ts';
 import type { Vocabulary } from '../config/normalize.ts';
 import type { Findings } from '../findings.ts';
 import type { Code, Node } from '../manifest.ts';
 import type { Package } from '../project-file.ts';
 import type { ConfigKind } from '../schema/config.ts';
 import type { Target } from '../target.ts';
+import { Place } from '../yaml/place.ts';
 
 export type Reference = RefCall | SourceCall;
 
@@ -68,6 +69,11 @@ export function configFor<K extends ConfigKind>(
 ): MergedConfig<K> {
   const imposed = owner === root ? [] : settingsFor(root.folderConfigs[kind], fqn);
   return new MergedConfig(DEFAULTS[kind] ?? {}, [...settingsFor(owner.folderConfigs[kind], fqn), ...own, ...imposed]);
+}
+
+/** The settings of a template's `config()` calls. */
+export function inlineSettings({ findings }: ParseContext, kind: ConfigKind, calls: readonly ConfigCall[]): Layer {
+  return calls.flatMap(({ values, at }) => layerOf(kind, values, new Place(at), findings));
 }
 
 export function relationFor(context: ParseContext, subject: Subject, config: JsonObject): RelationName {

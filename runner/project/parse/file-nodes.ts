@@ -1,13 +1,13 @@
 import type { Inspection, Subject } from '../../context/inspector.ts';
 import type { Location } from '../../core/errors.ts';
 import type { RelationName } from '../../core/relation.ts';
-import { layerOf, type MergedConfig } from '../config/layer.ts';
+import type { MergedConfig } from '../config/layer.ts';
 import { hooksOf, lakeOf, modelConfig, seedConfig, snapshotConfig, testConfig } from '../config/normalize.ts';
 import type { Code, Node } from '../manifest.ts';
-import { Place } from '../yaml/place.ts';
 import {
   configFor,
   disabled,
+  inlineSettings,
   type ParseContext,
   type Parsed,
   type Reference,
@@ -27,42 +27,49 @@ export interface FileNode {
 
 type Identity = Pick<Node, 'id' | 'name' | 'packageName' | 'at' | 'fqn'>;
 
+// Object.assign, since on Node 20 a spread is many times slower, and a project has thousands of nodes.
 function nodeOf(
   context: ParseContext,
   { kind, code }: FileNode,
-  identity: Identity,
+  { id, name, packageName, at, fqn }: Identity,
   patch: Patch | undefined,
   merged: MergedConfig<FileKind>,
   relation: RelationName,
 ): Node {
   const { tags, meta } = merged.values;
   const base = {
-    ...identity,
+    id,
+    name,
+    packageName,
+    at,
+    fqn,
     tags: tags ?? [],
     description: patch?.description ?? '',
     meta: meta ?? {},
     dependsOn: [],
   };
-  const stored = { relation, columns: patch?.columns ?? [], lake: lakeOf(merged) };
+  const [columns, lake] = [patch?.columns ?? [], lakeOf(merged)];
   const as = <K extends FileKind>(): MergedConfig<K> => merged as MergedConfig<K>;
   switch (kind) {
     case 'model': {
-      const config = modelConfig(as(), identity.at, context.vocabulary);
+      const config = modelConfig(as(), at, context.vocabulary);
       const { constraints = [], version, latestVersion } = patch ?? {};
-      return { kind, ...base, ...stored, code, config, constraints, version, latestVersion };
+      return Object.assign(base, { kind, relation, columns, lake, code, config, constraints, version, latestVersion });
     }
     case 'seed':
-      return { kind, ...base, ...stored, config: seedConfig(as()) };
+      return Object.assign(base, { kind, relation, columns, lake, config: seedConfig(as()) });
     case 'snapshot':
-      return { kind, ...base, ...stored, code, config: snapshotConfig(as(), identity.at) };
+      return Object.assign(base, { kind, relation, columns, lake, code, config: snapshotConfig(as(), at) });
     case 'test':
-      return { kind, ...base, relation, code, config: testConfig(as()) };
+      return Object.assign(base, { kind, relation, code, config: testConfig(as()) });
     case 'analysis':
-      return { kind, ...base, code };
+      return Object.assign(base, { kind, code });
   }
 }
 
 function foreignKeys(context: ParseContext, patch: Patch): Record<string, Reference> | undefined {
+  if (patch.constraints.length === 0 && patch.columns.every(({ constraints }) => constraints.length === 0))
+    return undefined;
   const targets = [patch, ...patch.columns].flatMap(({ constraints, at }) =>
     constraints.flatMap(({ to }) => (to ? [[to, referenceIn(context, to, at)] as const] : [])),
   );
@@ -71,13 +78,17 @@ function foreignKeys(context: ParseContext, patch: Patch): Record<string, Refere
 
 export function parseFileNode(context: ParseContext, file: FileNode, patch: Patch | undefined): Parsed {
   const { kind, code, at } = file;
-  const { owner, target, findings } = context;
+  const { owner, target } = context;
   const { name = file.stem, version } = patch ?? {};
   const suffix = version === undefined ? [] : [`v${version}`];
   const fqn = [owner.name, ...(kind === 'analysis' ? ['analysis'] : []), ...file.folders, name, ...suffix];
-  const identity = { id: [kind, owner.name, name, ...suffix].join('.'), name, packageName: owner.name, at, fqn };
+  const [id, packageName] = [[kind, owner.name, name, ...suffix].join('.'), owner.name];
+  const identity = { id, name, packageName, at, fqn };
   const subjectOf = ({ all, values }: MergedConfig<FileKind>, relation?: RelationName): Subject => ({
-    ...identity,
+    id,
+    name,
+    packageName,
+    fqn,
     kind,
     path: at.path,
     version,
@@ -88,7 +99,7 @@ export function parseFileNode(context: ParseContext, file: FileNode, patch: Patc
   const outer = configFor(context, kind, fqn, patch?.layer ?? []);
   const read = (relation?: RelationName): [Inspection | undefined, MergedConfig<FileKind>] => {
     const found = kind === 'seed' ? undefined : context.inspector().inspect(code, subjectOf(outer, relation));
-    const inline = found?.configs.flatMap((call) => layerOf(kind, call.values, new Place(call.at), findings)) ?? [];
+    const inline = inlineSettings(context, kind, found?.configs ?? []);
     return [found, inline.length > 0 ? configFor(context, kind, fqn, [...(patch?.layer ?? []), ...inline]) : outer];
   };
 

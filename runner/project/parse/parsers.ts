@@ -7,14 +7,19 @@ import type { Vocabulary } from '../config/normalize.ts';
 import type { PackageFiles } from '../files/package-files.ts';
 import type { Code, MacroFile, ProjectScope } from '../manifest.ts';
 import type { Package } from '../project-file.ts';
+import type { ParseContext } from './context.ts';
 import { DocsBlocks } from './docs-blocks.ts';
-import type { PackageParser } from './parse-files.ts';
 
 export interface PackageContent {
   readonly owner: Package;
   readonly files: PackageFiles;
   readonly docs: readonly MacroFile[];
   readonly fixtures: readonly (readonly [name: string, code: Code])[];
+}
+
+export interface PackageParser {
+  readonly context: ParseContext;
+  readonly files: PackageFiles;
 }
 
 const BUILT_IN = ['view', 'table', 'incremental', 'ephemeral', 'external', 'table_function'];
@@ -39,7 +44,7 @@ export function createParsers(
   const { target } = scope;
   const vocabulary = vocabularyOf(scope);
   const now = (): Date => invocation.startedAt;
-let inspector: Inspector | undefined;
+  let inspector: Inspector | undefined;
   let blocks: DocsBlocks | undefined;
   const docs = (): DocsBlocks =>
     (blocks ??= new DocsBlocks(
@@ -55,7 +60,9 @@ let inspector: Inspector | undefined;
       findings: owner.findings,
       vocabulary,
       fixtures: new Map(fixtures),
-      render: createYamlRenderer({ environment, now,
+      render: createYamlRenderer({
+        environment,
+        now,
         vars: scope.vars[owner.name] ?? {},
         target: target.visible,
         projectName: root.name,

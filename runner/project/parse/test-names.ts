@@ -41,6 +41,7 @@ export function generatedName(prefix: string, args: JsonObject): { name: string;
   return { name, alias: name.length < 64 ? name : `${prefix.slice(0, 30)}_${hash('md5', name)}` };
 }
 
-export function testHash(name: string, metadata: JsonObject): string {
-  return hash('md5', name + canonical(metadata)).slice(-10);
+export function testHash(name: string, kwargs: JsonObject, macro: string, namespace: string | undefined): string {
+  const metadata = `{'kwargs': ${canonical(kwargs)}, 'name': '${macro}', 'namespace': '${str(namespace)}'}`;
+  return hash('md5', name + metadata).slice(-10);
 }
