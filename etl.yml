@@ -41,6 +41,12 @@ vars:
   city_weather_topic: city_weather_data
   city_emergency_topic: emergency_data
 
+# What `etl serve` builds, and how often. Each also brings up to date whatever its selection needs.
+schedules:
+  - { name: raw, select: 'source:*', every: 30 seconds }
+  - { name: silver, select: silver, every: 1 minute }
+  - { name: marts, select: marts, every: 5 minutes }
+
 models:
   sensors:
     staging:

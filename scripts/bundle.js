@@ -1,4 +1,5 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -9,11 +10,12 @@ const { dependencies } = JSON.parse(readFileSync(new URL('../package.json', impo
 const inlined = ['@duckdb/node-api', 'commander', 'fastest-levenshtein', 'js-yaml', 'nunjucks', 'picomatch', 'valibot'];
 
 rmSync(new URL('../dist', import.meta.url), { recursive: true, force: true });
-await build({
-  absWorkingDir: root,
+const common = { absWorkingDir: root, bundle: true, metafile: true, logLevel: 'warning' };
+
+const program = build({
+  ...common,
   entryPoints: ['runner/cli/main.ts'],
   outdir: 'dist',
-  bundle: true,
   splitting: true,
   format: 'esm',
   platform: 'node',
@@ -22,5 +24,33 @@ await build({
   banner: {
     js: "import { createRequire as etlRequire } from 'node:module'; const require = etlRequire(import.meta.url);",
   },
-  logLevel: 'warning',
 });
+
+// One classic script, since a page that is opened from a file may not load modules.
+const pages = build({
+  ...common,
+  entryPoints: [
+    { in: 'runner/serve/web/main.tsx', out: 'app' },
+    { in: 'runner/serve/web/styles/app.css', out: 'app' },
+  ],
+  outdir: 'dist/web',
+  minify: true,
+  target: ['chrome123', 'firefox120', 'safari17.5'],
+});
+cpSync(join(root, 'runner/serve/web/public'), join(root, 'dist/web'), { recursive: true });
+
+/** The licences of the packages in a bundle, which must go wherever it goes. */
+function licences({ metafile }) {
+  const folders = Object.keys(metafile.inputs).flatMap(
+    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+  );
+  return [...new Set(folders)].sort().map((folder) => {
+    const file = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
+    const { name, license } = JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
+    return `${name} (${license})\n\n${file ? readFileSync(join(root, folder, file), 'utf8') : ''}\n`;
+  });
+}
+
+for (const [folder, bundle] of Object.entries({ dist: program, 'dist/web': pages })) {
+  writeFileSync(join(root, folder, 'licenses.txt'), licences(await bundle).join('\n'));
+}

@@ -9,6 +9,7 @@ const OPTIONS = {
   empty: ['--empty', 'run the SQL on no rows, to check it cheaply'],
   storeFailures: ['--store-failures', "keep each test's failing rows in a table"],
   junit: ['--junit <file>', 'also write the results as JUnit XML'],
+  watch: ['--watch', 'keep running, and rebuild what each saved edit affects'],
   failFast: ['-x, --fail-fast', 'start nothing more after a failure'],
   eventTimeStart: ['--event-time-start <time>', 'rebuild the batches of microbatch models from this time, in UTC'],
   eventTimeEnd: ['--event-time-end <time>', 'up to, but without, this time'],
@@ -23,7 +24,7 @@ interface Step {
 const STEPS: Readonly<Record<string, Step>> = {
   build: {
     description: 'load sources and seeds, then build, test and publish the models that are out of date',
-    options: ['fullRefresh', 'only', 'empty', 'storeFailures', 'junit', 'eventTimeStart', 'eventTimeEnd'],
+    options: ['fullRefresh', 'only', 'empty', 'storeFailures', 'junit', 'watch', 'eventTimeStart', 'eventTimeEnd'],
     examples: {
       'etl build --select marts': 'the marts, and whatever they need',
       'etl build --select orders+ --only': 'one model and all that is built on it, from the inputs as they stand',
@@ -66,6 +67,8 @@ export function registerBuild(program: Command, cli: Cli): void {
     for (const option of [...options, 'failFast'] as const)
       command.addOption(new Option(OPTIONS[option][0], OPTIONS[option][1]));
     command.addOption(new Option('--no-fail-fast').hideHelp());
-    withExamples(withProjectFlags(command), examples).action((flags: RunFlags) => runCommand(cli, name, flags));
+    withExamples(withProjectFlags(command), examples).action(async (flags: RunFlags & { watch?: boolean }) =>
+      flags.watch ? (await import('../watch.ts')).watchCommand(cli, flags) : runCommand(cli, name, flags),
+    );
   }
 }

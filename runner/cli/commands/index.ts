@@ -6,6 +6,7 @@ import { registerCompile } from './compile.ts';
 import { registerDebug } from './debug.ts';
 import { registerDeps } from './deps.ts';
 import { registerDiff } from './diff.ts';
+import { registerDocs } from './docs.ts';
 import { registerIngest } from './ingest.ts';
 import { registerInit } from './init.ts';
 import { registerLs } from './ls.ts';
@@ -15,6 +16,7 @@ import { registerQuery } from './query.ts';
 import { registerReplay } from './replay.ts';
 import { registerRetry } from './retry.ts';
 import { registerRunOperation } from './run-operation.ts';
+import { registerServe } from './serve.ts';
 import { registerShow } from './show.ts';
 import { registerSource } from './source.ts';
 import { registerStatus } from './status.ts';
@@ -23,6 +25,7 @@ import { registerVerify } from './verify.ts';
 /** In the order of `--help`. Each only declares its flags; what it does loads when it runs. */
 export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   registerBuild,
+  registerServe,
   registerRetry,
   registerIngest,
   registerStatus,
@@ -36,6 +39,7 @@ export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   registerParse,
   registerLs,
   registerRunOperation,
+  registerDocs,
   registerReplay,
   registerDeps,
   registerClean,

@@ -1,0 +1,92 @@
+import { isFailure } from '../../build/results.ts';
+import type { Selection } from '../../build/selection.ts';
+import type { NodeResult } from '../../core/events.ts';
+import { redact } from '../../core/secrets.ts';
+import type { ProblemView } from '../api.ts';
+
+const FIRST_DELAY_SECONDS = 2;
+const LONGEST_DELAY_SECONDS = 300;
+
+/** The ids of problems that are no node's. */
+export const WHOLE_RUN = 'run';
+export const PROJECT_FILES = 'project';
+
+export interface Problem {
+  readonly id: string;
+  readonly name: string;
+  readonly message: string;
+  readonly since: number;
+  readonly attempts: number;
+  /** What was being built. Without it, trying again cannot help. */
+  readonly during: Selection | undefined;
+  readonly retryAt: number;
+}
+
+export interface Changes {
+  readonly began: readonly Problem[];
+  readonly ended: readonly Problem[];
+}
+
+export function backoffSeconds(attempts: number): number {
+  return Math.min(FIRST_DELAY_SECONDS * 2 ** (attempts - 1), LONGEST_DELAY_SECONDS);
+}
+
+export function problemView({ id, name, message, since, attempts, during, retryAt }: Problem): ProblemView {
+  const text = (time: number): string => new Date(time).toISOString();
+  return { id, name, message, attempts, since: text(since), retryAt: during && text(retryAt) };
+}
+
+/** What is failing now, and when each is tried again. */
+export class Problems {
+  readonly #open = new Map<string, Problem>();
+  #reported = new Map<string, Problem>();
+
+  all(): Problem[] {
+    return [...this.#open.values()];
+  }
+
+  has(id: string): boolean {
+    return this.#open.has(id);
+  }
+
+  fail(id: string, name: string, message: string, during: Selection | undefined, now = Date.now()): void {
+    const earlier = this.#open.get(id);
+    // A scheduled run that meets the failure again before its retry is due does not lengthen the wait.
+    const isEarly = earlier?.during && earlier.retryAt > now;
+    const attempts = (earlier?.attempts ?? 0) + (isEarly ? 0 : 1);
+    const retryAt = isEarly ? earlier.retryAt : during ? now + backoffSeconds(attempts) * 1000 : Infinity;
+    this.#open.set(id, { id, name, message: redact(message), since: earlier?.since ?? now, attempts, during, retryAt });
+  }
+
+  clear(id: string): void {
+    this.#open.delete(id);
+  }
+
+  record(results: readonly NodeResult[], during: Selection, now = Date.now()): void {
+    const reported = new Set(results.map(({ id }) => id));
+    // Hooks have a result only when they fail.
+    for (const { id } of this.all()) if (id.startsWith('operation.') && !reported.has(id)) this.clear(id);
+    for (const result of results) {
+      const { id, name, at, status, error, summary } = result;
+      if (isFailure(result)) this.fail(id, name, error ?? `${at.path}:${at.line}: ${name}: ${summary}`, during, now);
+      else if (status !== 'skipped') this.clear(id);
+    }
+  }
+
+  /** Those that were due, and that a run did not get as far as, wait again. */
+  postpone(dueBy: number, now = Date.now()): void {
+    for (const { id, name, message, during, retryAt } of this.all()) {
+      if (retryAt <= dueBy) this.fail(id, name, message, during, now);
+    }
+  }
+
+  /** What began and what ended since the last call. */
+  changes(): Changes {
+    const before = this.#reported;
+    this.#reported = new Map(this.#open);
+    return {
+      began: this.all().filter(({ id }) => !before.has(id)),
+      ended: [...before.values()].filter(({ id }) => !this.#open.has(id)),
+    };
+  }
+}

@@ -1,0 +1,1 @@
+// A static site has its data here. Without it, the pages ask the server.
