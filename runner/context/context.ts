@@ -37,7 +37,7 @@ export interface Phase extends Basics {
   changedPartitions(input: Relation, call: Omit<PartitionedCall, 'input'>): string;
   isIncremental(): boolean;
   /** dbt's `model`. */
-  model(): JsonObject;
+  model(): Dict;
   /** dbt's `graph`. */
   graph(): Dict;
   /** The warehouse's answer, or undefined while `execute` is false. `request` names the work in words or SQL. */

@@ -1,7 +1,6 @@
 import type { Location } from '../core/errors.ts';
 import type { ProjectScope } from '../project/manifest.ts';
 import { hasJinja } from '../template/lexer.ts';
-import { fromJson } from '../template/python/json.ts';
 import type { Surroundings } from './context.ts';
 import { Environment } from './environment.ts';
 import { findTest, isBuiltinTest, renderTest } from './generic-test.ts';
@@ -34,8 +33,9 @@ export function createInspector(
     if (!definition) return standard;
     const { context, reading } = start({ ...subject, packageName: definition.packageName }, definition);
     const { session } = context;
-    const node = { ...reading.model(), package_name: subject.packageName };
-    const result = session.guard(() => session.call(context.load(definition), [custom ?? null, fromJson(node)]));
+    const node = reading.model();
+    node.set('package_name', subject.packageName);
+    const result = session.guard(() => session.call(context.load(definition), [custom ?? null, node]));
     return optionalText(result)?.trim() ?? '';
   }
 
@@ -46,7 +46,10 @@ export function createInspector(
         reading,
       } = start(subject, code);
       if (hasJinja(code.text)) session.guard(() => session.render(code));
-      return reading.inspection;
+      const unknownNames = session.slips
+        .filter(({ packageName = subject.packageName }) => packageName === subject.packageName)
+        .map(({ use, error }) => ({ isCalled: use === 'called', error }));
+      return unknownNames.length > 0 ? { ...reading.inspection, unknownNames } : reading.inspection;
     },
     inspectGenericTest(test, subject) {
       const { context, reading } = start(subject, test.at);

@@ -20,7 +20,7 @@ function graphOf(manifest: Manifest, { dialect }: Invocation): Dict {
   for (const node of Object.values(manifest.nodes)) {
     if (node.kind === 'unit_test') continue;
     const section = node.kind === 'source' ? sources : node.kind === 'exposure' ? exposures : nodes;
-    section.set(node.id, fromJson(describeNode(manifest, node, dialect.relation)));
+    section.set(node.id, fromJson(describeNode(manifest, node, dialect)));
   }
   return dictOf({
     nodes,
@@ -120,9 +120,10 @@ export function createRenderer(manifest: Manifest, invocation: Invocation, envir
       const name = node.kind === 'model' ? node.config.materialized : node.kind;
       await perform(taskFor(node, options), node.at, (context, phase) => {
         const definition = materialization(name) ?? fail(`there is no materialization \`${name}\``);
-        const model = { ...phase.model(), compiled_code: sql, compiled_sql: sql };
+        const model = phase.model();
+        for (const key of ['compiled_code', 'compiled_sql']) model.set(key, sql);
         const given = { sql, compiled_code: sql, model, pre_hooks: [], post_hooks: [] };
-        for (const [key, value] of Object.entries(given)) context.set(key, fromJson(value));
+        for (const [key, value] of Object.entries(given)) context.set(key, value);
         context.session.call(context.load(definition), []);
         return phase.rendered('', () => node.at);
       });

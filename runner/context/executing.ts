@@ -2,9 +2,11 @@ import { EtlError } from '../core/errors.ts';
 import type { JsonObject } from '../core/json.ts';
 import type { Manifest, Node, RelationNode, UnitTestOverrides } from '../project/manifest.ts';
 import { fail } from '../template/fault.ts';
-import { Dict } from '../template/python/values.ts';
+import { fromJson } from '../template/python/json.ts';
+import { Dict, dictOf } from '../template/python/values.ts';
 import type { Phase, Surroundings } from './context.ts';
 import type { PartitionedCall, RefCall, SourceCall, Subject } from './inspector.ts';
+import { utcMoment } from './modules/datetime.ts';
 import { describeNode, describeSubject } from './node-data.ts';
 import type { NodeFinder } from './node-finder.ts';
 import { Relation } from './objects/relation.ts';
@@ -30,6 +32,15 @@ export interface Task {
   readonly options: RenderOptions;
   /** Whether it may name only what the node is known to depend on. */
   readonly checksDependencies?: boolean;
+}
+
+const BATCH_IDS = { hour: '%Y%m%dT%H', day: '%Y%m%d', month: '%Y%m', year: '%Y' };
+
+function batchOf({ node, options: { batch } }: Task): Dict | null {
+  if (!batch || node?.kind !== 'model') return null;
+  const start = utcMoment(batch.start);
+  const id = start.format(BATCH_IDS[node.config.microbatch?.batchSize ?? 'day']);
+  return dictOf({ id, event_time_start: start, event_time_end: utcMoment(batch.end) });
 }
 
 /** The phase in which `execute` is true: one attempt at a rendering, and what it did. */
@@ -127,16 +138,14 @@ export class Executing implements Phase {
     return this.#task.options.isIncremental ?? false;
   }
 
-  model(): JsonObject {
-    const {
-      node,
-      subject,
-      options: { batch },
-    } = this.#task;
+  model(): Dict {
+    const { node, subject } = this.#task;
     const { scope, invocation } = this.#stage;
-    if (!node) return describeSubject(subject, undefined);
-    const bounds = batch && { event_time_start: batch.start.toISOString(), event_time_end: batch.end.toISOString() };
-    return { ...describeNode(scope, node, invocation.dialect.relation), batch: bounds ?? null };
+    const model = fromJson(
+      node ? describeNode(scope, node, invocation.dialect) : describeSubject(subject, undefined),
+    ) as Dict;
+    model.set('batch', batchOf(this.#task));
+    return model;
   }
 
   /** A copy, since some packages keep notes in it, and each attempt must start alike. */

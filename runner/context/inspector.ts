@@ -1,4 +1,4 @@
-import type { Location } from '../core/errors.ts';
+import type { EtlError, Location } from '../core/errors.ts';
 import type { JsonObject } from '../core/json.ts';
 import type { RelationName } from '../core/relation.ts';
 import type { Code } from '../project/manifest.ts';
@@ -53,6 +53,8 @@ export interface Inspection {
   readonly sources: readonly SourceCall[];
   readonly configs: readonly ConfigCall[];
   readonly partitionedInputs: readonly PartitionedCall[];
+  /** Unknown names, in the node's own package. One that is called will fail when the node runs; others print nothing. */
+  readonly unknownNames?: readonly { readonly isCalled: boolean; readonly error: EtlError }[];
 }
 
 export interface GenericTestCall {

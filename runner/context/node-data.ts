@@ -1,6 +1,8 @@
+import type { Dialect } from '../adapters/dialect.ts';
 import type { JsonObject } from '../core/json.ts';
 import type { RelationName } from '../core/relation.ts';
-import type { ColumnDoc, Manifest, Node } from '../project/manifest.ts';
+import { manifestEntry } from '../project/artifacts/node-entry.ts';
+import type { Manifest, Node } from '../project/manifest.ts';
 import type { Subject } from './inspector.ts';
 
 // Nodes as templates see them in `model` and `graph`, under the field names of dbt's manifest.
@@ -50,74 +52,53 @@ export function describeSubject(subject: Subject, relation: RelationName | undef
   };
 }
 
-function describeColumn({ name, description, dataType, meta, constraints }: ColumnDoc): JsonObject {
-  const checks = constraints.map(({ type, expression }) => ({ type, expression: expression ?? null }));
-  return {
-    name,
-    description,
-    data_type: dataType ?? null,
-    meta,
-    constraints: checks,
-    tags: [],
-    quote: null,
-    config: { meta, tags: [] },
-  };
+const DEFAULTS_BY_KIND: Readonly<Record<string, JsonObject>> = {
+  model: {
+    on_schema_change: 'ignore',
+    incremental_strategy: null,
+    unique_key: null,
+    full_refresh: null,
+    grants: {},
+    persist_docs: {},
+    'pre-hook': [],
+    'post-hook': [],
+  },
+  test: {
+    severity: 'ERROR',
+    where: null,
+    limit: null,
+    store_failures: null,
+    fail_calc: 'count(*)',
+    warn_if: '!= 0',
+    error_if: '!= 0',
+  },
+};
+
+/** Packages read these without asking whether they are set. */
+function fullConfig(node: Node, written: JsonObject): JsonObject {
+  const materialized = node.kind === 'model' ? node.config.materialized : node.kind;
+  return { ...DEFAULTS_BY_KIND[node.kind], materialized, ...written, tags: node.tags };
 }
 
-function particulars(node: Node): JsonObject {
-  switch (node.kind) {
-    case 'model': {
-      const { all, materialized, contractEnforced } = node.config;
-      return {
-        latest_version: versionOf(node.latestVersion),
-        access: all.access ?? 'protected',
-        group: all.group ?? null,
-        contract: { enforced: contractEnforced },
-        config: { materialized },
-      };
-    }
-    case 'source':
-      return {
-        source_name: node.sourceName,
-        identifier: node.relation.identifier,
-        loaded_at_field: node.freshness?.loadedAtField ?? null,
-      };
-    case 'test': {
-      const { generic, config } = node;
-      return {
-        config: { materialized: 'test', severity: config.all.severity ?? config.severity.toUpperCase() },
-        attached_node: generic?.attachedTo,
-        column_name: generic && (generic.arguments.column_name ?? null),
-        test_metadata: generic && {
-          name: generic.name,
-          namespace: generic.namespace ?? null,
-          kwargs: generic.arguments,
-        },
-      };
-    }
-    case 'exposure':
-      return node.properties;
-    default:
-      return { config: { materialized: node.kind } };
-  }
-}
-
-export function describeNode(manifest: Manifest, node: Node, spell: (relation: RelationName) => string): JsonObject {
-  const relation = 'relation' in node ? node.relation : undefined;
-  const common = describeSubject(subjectOf(node), relation);
-  const own = particulars(node);
+export function describeNode(manifest: Manifest, node: Node, dialect: Dialect): JsonObject {
+  const entry = manifestEntry(manifest, node, dialect);
+  const common = describeSubject(subjectOf(node), 'relation' in node ? node.relation : undefined);
   const parents = node.dependsOn.flatMap((id) => manifest.nodes[id] ?? []);
+  const columns = Object.entries((entry.columns ?? {}) as Readonly<Record<string, JsonObject>>);
   return {
     ...common,
-    ...own,
-    config: { ...(common.config as JsonObject), ...(own.config as JsonObject | undefined) },
-    description: node.description,
-    meta: node.meta,
-    columns:
-      'columns' in node ? Object.fromEntries(node.columns.map((column) => [column.name, describeColumn(column)])) : {},
-    relation_name: relation && spell(relation),
-    raw_code: 'code' in node ? node.code.text : undefined,
-    depends_on: { nodes: node.dependsOn, macros: [] },
+    ...entry,
+    path: common.path,
+    original_file_path: common.original_file_path,
+    version: common.version,
+    latest_version: versionOf(node.kind === 'model' ? node.latestVersion : undefined),
+    config: fullConfig(node, { ...(common.config as JsonObject), ...(entry.config as JsonObject) }),
+    columns: Object.fromEntries(
+      columns.map(([name, column]) => [
+        name,
+        { tags: [], quote: null, config: { meta: column.meta, tags: [] }, ...column },
+      ]),
+    ),
     refs: parents.flatMap((parent) =>
       parent.kind === 'source' ? [] : { name: parent.name, package: null, version: null },
     ),

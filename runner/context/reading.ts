@@ -1,5 +1,6 @@
 import type { JsonObject } from '../core/json.ts';
 import { fail } from '../template/fault.ts';
+import { fromJson } from '../template/python/json.ts';
 import { Dict, dictOf } from '../template/python/values.ts';
 import type { Session } from '../template/session.ts';
 import type { Phase, Surroundings } from './context.ts';
@@ -72,8 +73,9 @@ export class Reading implements Phase {
     return false;
   }
 
-  model(): JsonObject {
-    return describeSubject({ ...this.#subject, config: this.config }, relationOf(this.#surroundings, this.#subject));
+  model(): Dict {
+    const relation = relationOf(this.#surroundings, this.#subject);
+    return fromJson(describeSubject({ ...this.#subject, config: this.config }, relation)) as Dict;
   }
 
   graph(): Dict {

@@ -14,6 +14,8 @@ export interface Invocation {
   readonly fullRefresh: boolean;
   readonly empty: boolean;
   readonly dialect: Dialect;
+  /** The command's other flags under dbt's names, such as `select`, `vars` and `store_failures`. */
+  readonly args?: JsonObject | undefined;
   /** Ids of the selected nodes, as `selected_resources`. Set once the selection is known. */
   selected?: readonly string[];
   log(level: 'debug' | 'info' | 'warn', message: string): void;

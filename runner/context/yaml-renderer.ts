@@ -17,6 +17,8 @@ export interface YamlScope {
   /** `Target.visible`. Absent in profiles.yml. */
   readonly target?: JsonObject | undefined;
   readonly projectName?: string | undefined;
+  /** The clock. By default it stands at the time that the renderer was made. */
+  readonly now?: (() => Date) | undefined;
   /** The text of a docs block. Throw an EtlError for an unknown one; it gets the place of the call. */
   readonly doc?: ((name: string, packageName: string | undefined) => string) | undefined;
 }
@@ -43,7 +45,7 @@ function namesOf({ environment, vars, target, projectName, doc }: YamlScope): Na
 export function createYamlRenderer(scope: YamlScope): YamlRenderer {
   const table = new Map(Object.entries(namesOf(scope)));
   const startedAt = new Date();
-  const basics: Basics = { now: () => startedAt, log: () => {} };
+  const basics: Basics = { now: scope.now ?? (() => startedAt), log: () => {} };
   const names: Names = { get: (name) => table.get(name)?.(basics), keys: () => table.keys() };
   return (template, at) => {
     if (!hasJinja(template)) return template;

@@ -70,8 +70,9 @@ class TemplateCompiler extends ExpressionCompiler {
     }
     this._emit(this.#mark(lineno));
     if (this.#returned(child, frame)) return;
-    if (buffer) this.write(frame, `${buffer}+=r.str(`, child, ');');
-    else this.write(frame, 'o.addValue(', child, `,${this.constant(lineno)});`);
+    const value = child.typename === 'Symbol' ? `s.printed(${this.read(child.value, frame)})` : child;
+    if (buffer) this.write(frame, `${buffer}+=r.str(`, value, ');');
+    else this.write(frame, 'o.addValue(', value, `,${this.constant(lineno)});`);
   }
 
   compileDo({ value, lineno }: Do, frame: Variables): void {

@@ -24,12 +24,12 @@ export class ExpressionCompiler extends nunjucks.Compiler {
     this.compile(node, frame);
   }
 
-  protected read(name: string, frame: Variables | undefined): string {
-    if (!frame) return `s.lookUp(${this.constant(name)})`;
+  protected read(name: string, frame: Variables | undefined, isAssigned = false): string {
+    if (!frame) return `s.lookUp(${this.constant(name)},${isAssigned})`;
     const slot = frame.slots.get(name);
-    if (!slot) return this.read(name, frame.parent);
+    if (!slot) return this.read(name, frame.parent, isAssigned);
     slot.isUsed = true;
-    return slot.isAlwaysSet ? slot.id : `(${slot.id}!==undefined?${slot.id}:${this.read(name, frame.parent)})`;
+    return slot.isAlwaysSet ? slot.id : `(${slot.id}!==undefined?${slot.id}:${this.read(name, frame.parent, true)})`;
   }
 
   compileLiteral(node: Literal): void {

@@ -29,7 +29,8 @@ const CONSTANTS = new Map<string, Value>(
 );
 const NO_ARGUMENTS: Arguments = { positional: [], named: [] };
 const SLICE = literal(([target = null, start = null, stop = null, step = null], _named, session) =>
-  session.isLenient && target instanceof Undefined ? target : slice(target, start, stop, step));
+  session.isLenient && target instanceof Undefined ? target : slice(target, start, stop, step),
+);
 const NO_ELSE = literal(new Undefined(() => 'an inline `if` without `else` gave no value'));
 
 /** Jinja's expression grammar. Operators become calls of the runtime, which gives them Python's meaning. */

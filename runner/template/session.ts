@@ -24,6 +24,14 @@ export interface Names {
   keys(): Iterable<string>;
 }
 
+/** An unknown name that a lenient rendering let pass. */
+export interface Slip {
+  readonly use: 'called' | 'printed';
+  readonly error: EtlError;
+  /** That of the macro in which it stands. */
+  readonly packageName: string | undefined;
+}
+
 interface Frame {
   readonly source: Source;
   readonly lineno: number;
@@ -44,6 +52,7 @@ export class Session {
   lineno = 0;
   /** Whether `as_number`, `as_bool` and `as_native` convert. In SQL they do nothing. */
   isNative = false;
+  readonly slips: Slip[] = [];
   #macro: string | undefined;
   readonly #callers: Frame[] = [];
   readonly #names: Names;
@@ -98,7 +107,8 @@ export class Session {
       ...(written.some(({ macro }) => macro !== undefined) ? chain : []),
     ];
     const Failure = isMistake || this.isLenient || error instanceof UsageError ? UsageError : EtlError;
-    return new Failure(error.message, { at: placeOf(blamed), notes, cause: error });
+    const message = error.message.replace(/^Maximum call stack.*/, 'a value contains itself, or is nested too deeply');
+    return new Failure(message, { at: placeOf(blamed), notes, cause: error });
   }
 
   /** Gives the depth to `leave` to. */
@@ -144,24 +154,35 @@ export class Session {
     return macro ?? null;
   }
 
-  lookUp(name: string): Value {
+  /** `isAssigned` says that the template sets the name too, on a path that this rendering did not take. */
+  lookUp(name: string, isAssigned = false): Value {
     const value = this.#names.get(name);
     if (value !== undefined) return value;
-    const known = (): string[] => [...this.#names.keys(), ...GLOBALS.keys(), ...this.#localNames()];
+    return GLOBALS.get(name) ?? new Undefined(() => `\`${name}\` is undefined${this.#advice(name)}`, !isAssigned);
+  }
+
+  #advice(name: string): string {
+    const { text } = this.source;
+    const headers = text.match(/\{%[-+]?\s*(?:set\s[^=%]*|for\s.*?\sin\s|(?:macro|test)\s[^)]*)/g) ?? [];
+    const local = headers.flatMap((header) => header.match(/\w+/g)?.slice(1) ?? []);
+    if (local.includes(name)) return ' here; a `set` lasts only to the end of its `for` or macro';
+    const isPackage = new RegExp(`\\b${name}\\.\\w+\\(`).test(text);
     return (
-      GLOBALS.get(name) ??
-      new Undefined(
-        () =>
-          `\`${name}\` is undefined${didYouMean(
-            name,
-            known().filter((other) => other !== name),
-          )}`,
-      )
+      didYouMean(name, [...local, ...this.#names.keys(), ...GLOBALS.keys()]) ||
+      (isPackage ? '; if it is a package, list it in packages.yml and run `etl deps`' : '')
     );
   }
 
-  #localNames(): string[] {
-    return [...this.source.text.matchAll(/\{%[-+]?\s*(?:set|for|macro)\s+(\w+)/g)].map((match) => match[1] ?? '');
+  /** A bare name on its way to the output. */
+  printed(value: Value): Value {
+    if (value instanceof Undefined) this.#note(value, 'printed');
+    return value;
+  }
+
+  #note(value: Undefined, use: Slip['use']): void {
+    if (!this.isLenient || !value.isUnknownName) return;
+    const error = this.explain(new TemplateFault(value.describe())) as EtlError;
+    this.slips.push({ use, error, packageName: this.source.packageName });
   }
 
   attribute(target: Value, name: string): Value {
@@ -175,7 +196,10 @@ export class Session {
   call(callee: Value, args: Value[], named?: Named, lineno = this.lineno): Value {
     this.lineno = lineno;
     if (typeof callee === 'function') return callee(args, named, this);
-    if (callee instanceof Undefined) return this.isLenient ? callee : callee.fail();
+    if (callee instanceof Undefined) {
+      this.#note(callee, 'called');
+      return this.isLenient ? new Undefined(callee.describe) : callee.fail();
+    }
     if (callee instanceof PyObject && callee.call) return callee.call(args, named, this);
     return fail(`a value of type ${typeName(callee)} cannot be called`);
   }

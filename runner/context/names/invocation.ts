@@ -1,7 +1,24 @@
+import type { JsonObject } from '../../core/json.ts';
 import { Module } from '../../template/python/functions.ts';
 import { fromJson } from '../../template/python/json.ts';
 import { Dict } from '../../template/python/values.ts';
-import type { NameTable } from '../context.ts';
+import type { Context, NameTable } from '../context.ts';
+
+function argsOf({ invocation: { command, fullRefresh, empty, args }, scope }: Context): JsonObject {
+  const switches = { store_failures: false, fail_fast: false, warn_error: false, debug: false, quiet: false };
+  const place = { project_dir: scope.root, target: scope.target.name, invocation_command: `etl ${command}` };
+  return {
+    select: [],
+    exclude: [],
+    vars: {},
+    ...switches,
+    ...place,
+    ...args,
+    which: command,
+    full_refresh: fullRefresh,
+    empty,
+  };
+}
 
 /** The names that tell a template about the command that is running. */
 export const INVOCATION_NAMES: NameTable = {
@@ -9,10 +26,12 @@ export const INVOCATION_NAMES: NameTable = {
   project_name: ({ scope }) => scope.name,
   invocation_id: ({ invocation }) => invocation.id,
   thread_id: () => 'MainThread',
-  flags: ({ invocation: { command, fullRefresh, empty } }) =>
-    new Module('flags', { WHICH: command, FULL_REFRESH: fullRefresh, EMPTY: empty, STORE_FAILURES: false }),
-  invocation_args_dict: ({ invocation: { command, fullRefresh, empty }, scope }) =>
-    fromJson({ which: command, full_refresh: fullRefresh, empty, project_dir: scope.root, target: scope.target.name }),
+  flags: (context) =>
+    new Module(
+      'flags',
+      Object.fromEntries(Object.entries(argsOf(context)).map(([name, value]) => [name.toUpperCase(), fromJson(value)])),
+    ),
+  invocation_args_dict: (context) => fromJson(argsOf(context)),
   selected_resources: ({ invocation }) => [...(invocation.selected ?? [])],
   dbt_metadata_envs: () => new Dict(),
 };

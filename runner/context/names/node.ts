@@ -1,66 +1,22 @@
-import type { JsonObject } from '../../core/json.ts';
 import type { RelationName } from '../../core/relation.ts';
 import { fail } from '../../template/fault.ts';
-import { builtin, builtins, Module, text } from '../../template/python/functions.ts';
-import { fromJson, toJsonObject } from '../../template/python/json.ts';
+import { builtin, Module, text } from '../../template/python/functions.ts';
+import { fromJson } from '../../template/python/json.ts';
 import { str } from '../../template/python/repr.ts';
-import { Dict, truthy, type Value } from '../../template/python/values.ts';
+import { truthy, type Value } from '../../template/python/values.ts';
 import type { Context, NameTable, Surroundings } from '../context.ts';
 import { isSecretVariable } from '../environment.ts';
 import type { Subject } from '../inspector.ts';
 import { periodsOf } from '../modules/zone.ts';
 import { adapterObject } from '../objects/adapter.ts';
 import { columnClass } from '../objects/column.ts';
+import { configObject } from '../objects/config.ts';
 import { Lookup } from '../objects/lookup.ts';
 import { Relation, relationClass } from '../objects/relation.ts';
 import { envVarFunction, varFunction } from './settings.ts';
 
 export function relationOf({ scope: { target } }: Surroundings, { relation, name }: Subject): RelationName {
   return relation ?? { database: target.database, schema: target.schema, identifier: name };
-}
-
-function configObject({ phase, session }: Context): Value {
-  const all = (): JsonObject => phase.config;
-  const meta = (): JsonObject => (phase.config.meta ?? {}) as JsonObject;
-  const read = (from: () => JsonObject, name: Value): Value | undefined => {
-    const values = from();
-    const key = [text(name), text(name).replace('_hook', '-hook')].find((each) => Object.hasOwn(values, each));
-    return key === undefined || values[key] === undefined ? undefined : fromJson(values[key]);
-  };
-  const get =
-    (from: () => JsonObject) =>
-    (name: Value, fallback: Value = null): Value =>
-      read(from, name) ?? fallback;
-  const require =
-    (from: () => JsonObject) =>
-    (name: Value): Value =>
-      read(from, name) ?? (phase.executes ? fail(`the config \`${text(name)}\` is required, and is not set`) : '');
-  const persists = (part: string) => (): Value => !!(phase.config.persist_docs as JsonObject | undefined)?.[part];
-  const configure = (entries: Iterable<readonly [Value, Value]>): Value => {
-    if (!phase.executes) phase.configure(toJsonObject(entries), session);
-    return '';
-  };
-  const methods = (): Record<string, Value> =>
-    builtins({
-      'get name default? validator?': get(all),
-      'meta_get name default? validator?': get(meta),
-      'require name validator?': require(all),
-      'meta_require name validator?': require(meta),
-      'set name value': (name, value) => configure([[name, value]]),
-      persist_relation_docs: persists('relation'),
-      persist_column_docs: persists('columns'),
-    });
-  const config = new Lookup(
-    'config',
-    (name) => (name === 'model' ? fromJson(phase.model()) : new Module('config', methods()).attribute(name)),
-    () => Object.keys(methods()),
-  );
-  config.call = ([first, ...more], named) => {
-    if (first === undefined) return configure(named ?? []);
-    if (first instanceof Dict && more.length === 0 && !named) return configure(first.entries());
-    return fail("`config` takes named arguments, such as `config(materialized='table')`, or one dict");
-  };
-  return config;
 }
 
 function envVar({ phase, environment }: Context): Value {
@@ -84,7 +40,7 @@ export const NODE_NAMES: NameTable = {
   this: (context) => new Relation(context.invocation.dialect, relationOf(context, context.subject)),
   database: (context) => relationOf(context, context.subject).database ?? null,
   schema: (context) => relationOf(context, context.subject).schema,
-  model: ({ phase }) => fromJson(phase.model()),
+  model: ({ phase }) => phase.model(),
   graph: ({ phase }) => phase.graph(),
   execute: ({ phase }) => phase.executes,
   is_incremental:

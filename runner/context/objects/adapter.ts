@@ -1,5 +1,4 @@
 import type { Column, Table } from '../../core/table.ts';
-import { tokenize } from '../../sql/tokens.ts';
 import { Module, members, text } from '../../template/python/functions.ts';
 import { str } from '../../template/python/repr.ts';
 import { dictOf, truthy, tuple, type Value } from '../../template/python/values.ts';
@@ -14,6 +13,7 @@ import { type ResultTable, resultTable } from './result-table.ts';
 const NOTHING: Table = { columns: [], rows: [] };
 /** The runner opens and ends transactions itself, so that a model is published whole or not at all. */
 const TRANSACTION = /^\s*(begin|start|commit)(\s+transaction)?\s*;?\s*$/i;
+const BLANK = /^(?:[\s;]|--.*(?:\n|$)|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
 const converted = new WeakMap<Table, ResultTable>();
 
 export function response(message: Value = 'OK', code: Value = null, rows: Value = null): Value {
@@ -23,8 +23,8 @@ export function response(message: Value = 'OK', code: Value = null, rows: Value 
 }
 
 /** Runs SQL, and gives dbt's response and the rows. */
-export function execute({ phase, invocation }: Context, sql: string, fetches: boolean): [Value, Value] {
-  const isIdle = TRANSACTION.test(sql) || tokenize(sql, invocation.dialect.lexicon).length === 0;
+export function execute({ phase }: Context, sql: string, fetches: boolean): [Value, Value] {
+  const isIdle = TRANSACTION.test(sql) || BLANK.test(sql);
   const answer = isIdle ? undefined : phase.ask('run', sql, (warehouse) => warehouse.query(sql));
   const print = (written: string): void => phase.log('info', written);
   if (!fetches || !answer) return [response(), resultTable(NOTHING, print)];
@@ -119,6 +119,10 @@ const MEMBERS = members<Context>(
     },
     'get_relation database? schema? identifier?': getRelation,
     'list_relations database schema': relationsIn,
+    'list_relations_without_caching schema_relation': (context, relation) => {
+      const { database = null, schema = null } = asRelation(relation).fields;
+      return relationsIn(context, database, schema);
+    },
     'already_exists schema name': (context, schema, name) => getRelation(context, null, schema, name) !== null,
     'list_schemas database': schemaNames,
     'check_schema_exists database schema': (context, database, schema) =>

@@ -89,6 +89,7 @@ const MEMBERS: ReadonlyMap<string, (self: TemplateColumn) => Value> = members<Te
       stringSize(other) > stringSize(self),
     'literal value': (self, value) => `${str(value)}::${self.dataType}`,
     'translate_type dtype': (_, type) => translateType(type),
+    'string_type size': (_, size) => stringType(size),
   },
   {
     name: ({ name }) => name,

@@ -5,6 +5,7 @@ import { PyObject, type Value } from '../../template/python/values.ts';
 export class Lookup extends PyObject {
   readonly typeName: string;
   override readonly isMapping = true;
+  override readonly isNamespace = true;
   readonly #find: (name: string) => Value | undefined;
   readonly #names: () => Iterable<string>;
 

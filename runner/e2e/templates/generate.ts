@@ -17,7 +17,9 @@ const RULES: Record<string, { leaves: string[]; more: string[] }> = {
   },
   NUMBER: { leaves: forms('1 ¦ 2.5 ¦ true'), more: forms('INT ¦ REAL') },
   TEXT: {
-    leaves: forms(String.raw`'' ¦ 'a' ¦ 'b' ¦ 'Ab cD' ¦ ' x_y ' ¦ "it's" ¦ '12' ¦ '1.50' ¦ 'a,b,,c' ¦ 'é😀' ¦ 'l1\nl2\n' ¦ 'a\\d' ¦ s`),
+    leaves: forms(
+      String.raw`'' ¦ 'a' ¦ 'b' ¦ 'Ab cD' ¦ ' x_y ' ¦ "it's" ¦ '12' ¦ '1.50' ¦ 'a,b,,c' ¦ 'é😀' ¦ 'l1\nl2\n' ¦ 'a\\d' ¦ s`,
+    ),
     more: forms(`(ANY ~ ANY) ¦ (TEXT + TEXT) ¦ (TEXT * SMALL) ¦ (TEXT | upper) ¦ (TEXT | title) ¦ (TEXT | capitalize) ¦ (TEXT | trim)
       (TEXT | trim(TEXT)) ¦ (TEXT | replace(TEXT, TEXT)) ¦ (LIST | join(TEXT)) ¦ (ANY | string) ¦ (TEXT | indent(2)) ¦ (TEXT | center(9))
       (TEXT | truncate(5, leeway=0)) ¦ (TEXT | reverse) ¦ TEXT[SMALL:SMALL] ¦ TEXT[::SMALL] ¦ TEXT[SMALL] ¦ TEXT.title() ¦ TEXT.zfill(5)
@@ -27,19 +29,34 @@ const RULES: Record<string, { leaves: string[]; more: string[] }> = {
       modules.re.sub(PATTERN, '<\\\\g<0>>', TEXT) ¦ modules.re.escape(TEXT) ¦ MOMENT.isoformat() ¦ MOMENT.strftime(FORMAT) ¦ DATE.strftime(FORMAT)`),
   },
   PATTERN: {
-    leaves: String.raw`'\\w+' '\\s*' '^.' '.$' '(?i)a' '(a)|(b)' '[^a-z,]' '\\b' '(?P<x>\\d)(\\.)?' '(?m)^l' '[\\w\\-]{2}' ',{,2}'`.split(' '),
+    leaves:
+      String.raw`'\\w+' '\\s*' '^.' '.$' '(?i)a' '(a)|(b)' '[^a-z,]' '\\b' '(?P<x>\\d)(\\.)?' '(?m)^l' '[\\w\\-]{2}' ',{,2}'`.split(
+        ' ',
+      ),
     more: [],
   },
-  FORMAT: { leaves: forms("'%Y-%m-%d %H:%M:%S.%f' ¦ '%a %b %-d %y' ¦ '%j %U %W %V %G %w' ¦ '%I%p %z' ¦ '%A %B %%'"), more: [] },
+  FORMAT: {
+    leaves: forms("'%Y-%m-%d %H:%M:%S.%f' ¦ '%a %b %-d %y' ¦ '%j %U %W %V %G %w' ¦ '%I%p %z' ¦ '%A %B %%'"),
+    more: [],
+  },
   DATE: {
     leaves: forms('dt.date(2024, 2, 29) ¦ dt.date(2021, 1, 3) ¦ dt.date(1969, 12, 31)'),
-    more: forms("(DATE + SPAN) ¦ (DATE - SPAN) ¦ MOMENT.date() ¦ DATE.replace(day=SMALL) ¦ dt.date.fromisoformat('2020-12-31')"),
+    more: forms(
+      "(DATE + SPAN) ¦ (DATE - SPAN) ¦ MOMENT.date() ¦ DATE.replace(day=SMALL) ¦ dt.date.fromisoformat('2020-12-31')",
+    ),
   },
   MOMENT: {
-    leaves: forms("dt.datetime(2024, 3, 31, 2, 30) ¦ dt.datetime(2023, 10, 29, 2, 15, 7, 250) ¦ dt.datetime.strptime('5 Jan 99', '%d %b %y')"),
-    more: forms('(MOMENT + SPAN) ¦ (MOMENT - SPAN) ¦ MOMENT.replace(hour=SMALL) ¦ dt.datetime.combine(DATE, dt.time(13, 5))'),
+    leaves: forms(
+      "dt.datetime(2024, 3, 31, 2, 30) ¦ dt.datetime(2023, 10, 29, 2, 15, 7, 250) ¦ dt.datetime.strptime('5 Jan 99', '%d %b %y')",
+    ),
+    more: forms(
+      '(MOMENT + SPAN) ¦ (MOMENT - SPAN) ¦ MOMENT.replace(hour=SMALL) ¦ dt.datetime.combine(DATE, dt.time(13, 5))',
+    ),
   },
-  ZONE: { leaves: forms("modules.pytz.utc ¦ modules.pytz.timezone('Europe/Rome') ¦ modules.pytz.timezone('Asia/Kolkata')"), more: [] },
+  ZONE: {
+    leaves: forms("modules.pytz.utc ¦ modules.pytz.timezone('Europe/Rome') ¦ modules.pytz.timezone('Asia/Kolkata')"),
+    more: [],
+  },
   SPAN: {
     leaves: forms('dt.timedelta(1) ¦ dt.timedelta(hours=-5) ¦ dt.timedelta(weeks=2, seconds=0.5)'),
     more: forms('(DATE - DATE) ¦ (MOMENT - MOMENT) ¦ (SPAN * SMALL) ¦ (SPAN - SPAN) ¦ (SPAN / 2) ¦ (-SPAN)'),
@@ -50,11 +67,21 @@ const RULES: Record<string, { leaves: string[]; more: string[] }> = {
       (TEXT in DICT) ¦ (not ANY) ¦ (ANY is KIND) ¦ (ANY is not KIND) ¦ (INT is odd) ¦ (INT is divisibleby 3) ¦ TEXT.startswith(TEXT)
       TEXT.isdigit() ¦ TEXT.islower() ¦ (DATE < DATE) ¦ (modules.re.match(PATTERN, TEXT) is none) ¦ (not INT == INT or TRUTH and TRUTH)`),
   },
-  KIND: { leaves: 'defined none string number mapping iterable sequence boolean integer float true'.split(' '), more: [] },
-  INTS: { leaves: forms('[] ¦ [3, 1, 2, 1] ¦ (4, 5)'), more: forms("[INT, INT] ¦ (range(SMALL) | list) ¦ (range(SMALL, SMALL, SMALL) | list) ¦ (INTS | select('odd') | list)") },
+  KIND: {
+    leaves: 'defined none string number mapping iterable sequence boolean integer float true'.split(' '),
+    more: [],
+  },
+  INTS: {
+    leaves: forms('[] ¦ [3, 1, 2, 1] ¦ (4, 5)'),
+    more: forms(
+      "[INT, INT] ¦ (range(SMALL) | list) ¦ (range(SMALL, SMALL, SMALL) | list) ¦ (INTS | select('odd') | list)",
+    ),
+  },
   TEXTS: {
     leaves: forms("['b', 'A', 'a'] ¦ ('x',)"),
-    more: forms("[TEXT, TEXT] ¦ TEXT.split() ¦ TEXT.split(TEXT) ¦ TEXT.rsplit(',', 1) ¦ TEXT.splitlines() ¦ TEXT.partition(TEXT) ¦ (TEXTS | map('upper') | list) ¦ (DICT | list)"),
+    more: forms(
+      "[TEXT, TEXT] ¦ TEXT.split() ¦ TEXT.split(TEXT) ¦ TEXT.rsplit(',', 1) ¦ TEXT.splitlines() ¦ TEXT.partition(TEXT) ¦ (TEXTS | map('upper') | list) ¦ (DICT | list)",
+    ),
   },
   LIST: {
     leaves: forms('[] ¦ [none, 1.0] ¦ l'),
@@ -64,7 +91,10 @@ const RULES: Record<string, { leaves: string[]; more: string[] }> = {
       (rows | sort(attribute='k,v')) ¦ (LIST | reverse | list) ¦ modules.re.findall(PATTERN, TEXT) ¦ modules.re.split(PATTERN, TEXT)
       (modules.itertools.product(INTS, TEXTS) | list) ¦ (modules.itertools.combinations(LIST, 2) | list)`),
   },
-  DICT: { leaves: forms("{} ¦ {'b': 1, 'a': [2]} ¦ d"), more: forms('{TEXT: ANY} ¦ {TEXT: ANY, TEXT: ANY} ¦ dict(DICT, z=ANY)') },
+  DICT: {
+    leaves: forms("{} ¦ {'b': 1, 'a': [2]} ¦ d"),
+    more: forms('{TEXT: ANY} ¦ {TEXT: ANY, TEXT: ANY} ¦ dict(DICT, z=ANY)'),
+  },
   ANY: {
     leaves: forms("none ¦ missing ¦ 0 ¦ 'a' ¦ [] ¦ 1.0"),
     more: forms(`INT ¦ INT ¦ REAL ¦ TEXT ¦ TEXT ¦ TEXT ¦ TRUTH ¦ TRUTH ¦ LIST ¦ LIST ¦ DICT ¦ (ANY or ANY) ¦ (ANY and ANY) ¦ (ANY if ANY else ANY)

@@ -13,7 +13,12 @@ const manifest = {
   dispatch: {},
   nodes: {},
 };
-const renderer = createRenderer(manifest, { command: 'compile', startedAt: STARTED_AT, dialect: duckdbDialect, log() {} });
+const renderer = createRenderer(manifest, {
+  command: 'compile',
+  startedAt: STARTED_AT,
+  dialect: duckdbDialect,
+  log() {},
+});
 
 /** Renders a text as the file `t.sql` of an empty project. */
 export async function render(text: string): Promise<string> {

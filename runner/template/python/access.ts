@@ -51,10 +51,12 @@ function namesOf(target: Value): Iterable<string> {
 
 function missing(target: Value, key: Value): Undefined {
   if (target instanceof Undefined) target.fail();
-  return new Undefined(() =>
-    typeof key === 'string'
-      ? `${typeName(target)} has no \`${key}\`${didYouMean(key, namesOf(target))}`
-      : `${typeName(target)} has no item ${repr(key)}`,
+  return new Undefined(
+    () =>
+      typeof key === 'string'
+        ? `${typeName(target)} has no \`${key}\`${didYouMean(key, namesOf(target))}`
+        : `${typeName(target)} has no item ${repr(key)}`,
+    target instanceof PyObject && target.isNamespace,
   );
 }
 

@@ -28,14 +28,17 @@ export class Decimal extends Float {
 
 /** Jinja's undefined: empty when printed, tested or looped over, and an error in any other use. */
 export class Undefined {
-  readonly #describe: () => string;
+  readonly describe: () => string;
+  /** It stands for a name that nothing sets, so it will be undefined in every rendering. */
+  readonly isUnknownName: boolean;
 
-  constructor(describe: () => string) {
-    this.#describe = describe;
+  constructor(describe: () => string, isUnknownName = false) {
+    this.describe = describe;
+    this.isUnknownName = isUnknownName;
   }
 
   fail(): never {
-    return fail(this.#describe());
+    return fail(this.describe());
   }
 }
 
@@ -44,6 +47,8 @@ export abstract class PyObject {
   abstract readonly typeName: string;
   /** Whether it passes `is mapping`. */
   readonly isMapping?: boolean;
+  /** Whether its attributes are the same in every rendering. */
+  readonly isNamespace?: boolean;
   attribute?(name: string): Value | undefined;
   /** For suggestions. */
   attributeNames?(): Iterable<string>;
