@@ -58,15 +58,49 @@ models:
       city: { +tags: city }
     silver:
       +materialized: table
-      farm: { +tags: farm }
-      buildings: { +tags: buildings }
-      fields: { +tags: fields }
-      air: { +tags: air }
+      +lake: { folder: silver, format: parquet, partition_by: date }
+      farm:
+        +tags: farm
+        silver_farm_readings: { +lake: { sort_by: [sensor_id, timestamp] } }
+        farm_daily_fences: { +lake: { partition_by: [] } }
+      buildings:
+        +tags: buildings
+        silver_building_readings: { +lake: { partition_by: [area, month], sort_by: [device, timestamp] } }
+        silver_building_devices: { +lake: { partition_by: [] } }
+        dropped_building_devices: { +lake: { partition_by: [] } }
+      fields:
+        +tags: fields
+        +lake: { partition_by: date_utc }
+        silver_field_sensors: { +lake: { partition_by: [date, field_id], sort_by: timestamp_parsed } }
+        silver_field_weather: { +lake: { partition_by: [date, location], sort_by: timestamp_parsed } }
+        silver_field_satellite: { +lake: { partition_by: date, sort_by: timestamp_parsed } }
+      air:
+        +tags: air
+        silver_air_readings: { +lake: { sort_by: [region, timestamp] } }
       city: { +tags: city }
     marts:
       +materialized: table
-      farm: { +tags: farm }
+      +lake: { folder: gold, format: delta }
+      farm:
+        +tags: farm
+        fact_sensor_data: { +lake: { partition_by: date, sort_by: [sensor_id, timestamp] } }
+        dim_time: { +lake: { partition_by: [year, month], sort_by: [date, hour, minute] } }
       buildings: { +tags: buildings }
       fields: { +tags: fields }
       air: { +tags: air }
-      city: { +tags: city }
+      city:
+        +tags: city
+        fact_journey_points: { +lake: { partition_by: date, sort_by: [device_id, timestamp] } }
+
+# With ETL_LAKE_URL set, a build also publishes what has a `lake` config; see docs/lake.md.
+# Bronze is by the hour of loading, so a late row never rewrites an old partition.
+sources:
+  sensors:
+    +lake:
+      folder: bronze
+      format: jsonl
+      partition_by: [year(_loaded_at), month(_loaded_at), day(_loaded_at), hour(_loaded_at)]
+    city:
+      vehicle_data:
+        # Its column `year` is the vehicle's.
+        +lake: { partition_by: [year(_loaded_at) as load_year, month(_loaded_at), day(_loaded_at), hour(_loaded_at)] }

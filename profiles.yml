@@ -27,6 +27,19 @@ sensors:
       tcp: &tcp
         air:
           connect: "{{ env_var('ETL_TCP_ADDRESS', '') }}"
+      lake: &lake
+        url: "{{ env_var('ETL_LAKE_URL', '') }}"
+        glue:
+          database: "{{ env_var('ETL_GLUE_DATABASE', '') }}"
+          endpoint: "{{ env_var('AWS_ENDPOINT_URL_GLUE', '') or env_var('AWS_ENDPOINT_URL', '') }}"
+          symlinks: "{{ env_var('ETL_GLUE_SYMLINKS', '') }}"
+      # What is not set here, the AWS SDK looks for in its usual places.
+      s3: &s3
+        endpoint: "{{ env_var('AWS_ENDPOINT_URL_S3', '') or env_var('AWS_ENDPOINT_URL', '') }}"
+        region: "{{ env_var('AWS_REGION', '') or env_var('AWS_DEFAULT_REGION', '') }}"
+        access_key_id: "{{ env_var('AWS_ACCESS_KEY_ID', '') if env_var('AWS_SECRET_ACCESS_KEY', '') else '' }}"
+        secret_access_key: "{{ env_var('AWS_SECRET_ACCESS_KEY', '') if env_var('AWS_ACCESS_KEY_ID', '') else '' }}"
+        session_token: "{{ env_var('AWS_SESSION_TOKEN', '') }}"
 
     prd: &server
       type: mysql
@@ -38,6 +51,8 @@ sensors:
         {{ 'samples' if folder.replace('\\', '/').rstrip('/').endswith('sources/samples') else 'real' }}
       kafka: *kafka
       tcp: *tcp
+      lake: *lake
+      s3: *s3
 
     stg:
       <<: *server

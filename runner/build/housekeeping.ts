@@ -27,14 +27,18 @@ export async function dropDebris({ catalog, store }: Session, connection: Connec
   }
 }
 
-/** Forgets the logged changes that every model has taken in. */
+/** Forgets the logged changes that every model, and the lake, has taken in. */
 async function pruneChangeLogs({ store, manifest }: Session, connection: Connection): Promise<void> {
   const states = store.relations();
-  const readers = states.filter(([, { nodeId }]) => manifest.nodes[nodeId] && isPartitioned(manifest.nodes[nodeId]));
+  const inLake = Object.values(manifest.target.lake ? manifest.nodes : {}).flatMap((node) =>
+    'lake' in node && node.lake ? (store.lake(node.relation) ?? []) : [],
+  );
+  const models = states.filter(([, { nodeId }]) => manifest.nodes[nodeId] && isPartitioned(manifest.nodes[nodeId]));
+  const readers = [...models.map(([, state]) => state), ...inLake];
   const spent = states.filter(
     ([key, { loggedUpTo, logSince }]) =>
       loggedUpTo !== undefined &&
-      !readers.some(([, { inputs }]) => {
+      !readers.some(({ inputs }) => {
         const seen = inputs?.[key];
         return typeof seen === 'number' && seen >= logSince && seen < loggedUpTo && loggedUpTo - seen < LONGEST_LAG;
       }),

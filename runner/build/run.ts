@@ -122,6 +122,11 @@ async function execute(session: Session, workload: Workload, results: NodeResult
     const endFailure = await runProjectHooks(session, 'on-run-end', manifest.onRunEnd, extra);
     if (endFailure) report(endFailure);
   }
+
+  if (manifest.target.lake && session.command === 'build' && !session.empty && !startFailure) {
+    const result = await (await import('./to-lake.ts')).publishToLake(session, workload, results);
+    if (result) report(result);
+  }
 }
 
 /** An interrupted session starts no more statements, so its staged tables are dropped through a new one. */

@@ -5,7 +5,7 @@ import type { SourceNode } from '../project/manifest.ts';
 import { isKafkaLive, isTcpLive } from '../project/schema/streams.ts';
 import type { IngestContext, IngestOutcome, PendingInput } from './context.ts';
 import type { FeedKind } from './feed.ts';
-import { listFiles } from './files/list-files.ts';
+import { withFiles } from './files/list-files.ts';
 import { RawSource, type StateContext } from './raw-source.ts';
 
 // When nothing is new, this file is all that runs: whatever reads and parses is imported on demand.
@@ -49,10 +49,15 @@ export async function ingestSource(node: SourceNode, context: IngestContext): Pr
 
 async function ingest(source: RawSource, context: IngestContext): Promise<IngestOutcome> {
   if (!source.isAligned) await (await import('./load/align.ts')).alignSource(source);
-  const listing = await listFiles(source);
-  const errors = [...listing.errors];
-  if (listing.changed.length > 0)
-    errors.push(...(await (await import('./files/load-files.ts')).loadFiles(source, listing)));
+  const errors: EtlError[] = [];
+  const listing = await withFiles(source, async (found) => {
+    errors.push(...found.errors);
+    if (found.changed.length > 0)
+      errors.push(...(await (await import('./files/load-files.ts')).loadFiles(source, found)));
+    return found;
+  });
+  const { delta } = source.spec;
+  if (delta) errors.push(...(await (await import('./delta/load-delta.ts')).loadDelta(source, delta)));
   const feeds = liveFeeds(source);
   for (const feed of feeds) {
     try {
@@ -64,7 +69,7 @@ async function ingest(source: RawSource, context: IngestContext): Promise<Ingest
     }
   }
   const { files } = source.spec;
-  if (files && listing.files.length === 0 && feeds.length === 0 && !source.record?.isSettled) {
+  if (files && listing.files.length + errors.length === 0 && feeds.length === 0 && !source.record?.isSettled) {
     source.say(
       source.tally.hasChanged ? 'info' : 'debug',
       `no file matches ${listed(files)} in ${context.target.dataDir}`,
@@ -77,7 +82,7 @@ async function ingest(source: RawSource, context: IngestContext): Promise<Ingest
 export async function pendingInput(node: SourceNode, context: StateContext): Promise<PendingInput> {
   const source = await RawSource.open(node, context);
   if (!source.hasTable) source.stamps = new Map();
-  const { changed, errors } = await listFiles(source);
+  const { changed, errors } = await withFiles(source, (listing) => listing);
   const known = changed.filter(({ path }) => source.stamps.has(path)).length;
   const reasons = [
     !source.hasTable && (source.record ? 'its table was dropped' : 'no table yet'),
@@ -85,6 +90,7 @@ export async function pendingInput(node: SourceNode, context: StateContext): Pro
     changed.length > known && counted(changed.length - known, 'new file'),
     known > 0 && counted(known, 'changed file'),
     errors.length > 0 && counted(errors.length, 'unreadable path'),
+    source.spec.delta && 'whatever the Delta table brings',
     ...liveFeeds(source).map((feed) => `whatever ${feed === 'kafka' ? 'Kafka' : 'TCP'} brings`),
   ].filter(Boolean);
   return { isPending: reasons.length > 0, summary: reasons.join(', ') || 'nothing new' };

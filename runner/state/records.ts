@@ -54,3 +54,16 @@ export interface TestState {
   readonly sample?: Table | undefined;
   readonly ranAt: string;
 }
+
+/** What the lake is known to hold of a relation. */
+export interface LakeState {
+  /** Digests of the settings and of the columns that it was written with. */
+  readonly settings?: string;
+  readonly shape?: string;
+  readonly inputs?: InputVersions;
+  readonly lastLoad?: number | undefined;
+  /** Names the lake table's last commit. */
+  readonly token?: string | undefined;
+  /** For a source, by a digest of each place that it went to: the restore points there that are this warehouse's. */
+  readonly restorePoints?: Readonly<Record<string, readonly number[]>> | undefined;
+}

@@ -4,7 +4,7 @@ import { digest } from '../core/hash.ts';
 import { stringifyExact } from '../core/json.ts';
 import { beside, type RelationName, relationKey } from '../core/relation.ts';
 import type { Target } from '../project/target.ts';
-import type { RelationState, TestState } from './records.ts';
+import type { LakeState, RelationState, TestState } from './records.ts';
 import {
   createStateTable,
   formatVersion,
@@ -17,13 +17,14 @@ import {
   writeMeta,
 } from './schema.ts';
 
-type StoredRecord = RelationState | TestState;
+type StoredRecord = RelationState | TestState | LakeState;
 type StoreTarget = Pick<Target, 'name' | 'at' | 'database' | 'schema' | 'dataLabel'>;
 
 /** Records that are written with a transaction's rows, or not at all. */
 export interface StateChanges {
   setRelation(relation: RelationName | string, state: RelationState): void;
   setTest(id: string, state: TestState): void;
+  setLake(relation: RelationName, state: LakeState): void;
 }
 
 /** The `etl_*` tables of one warehouse. The records are read once, and kept in step with each commit. */
@@ -143,6 +144,10 @@ export class StateStore {
     return this.#records.get(`test:${id}`) as TestState | undefined;
   }
 
+  lake(relation: RelationName): LakeState | undefined {
+    return this.#records.get(`lake:${this.key(relation)}`) as LakeState | undefined;
+  }
+
   /** Runs `work` in a transaction that also writes the records that it sets. It must be the outermost one. */
   async commit<T>(connection: Connection, work: (changes: StateChanges) => Promise<T> | T): Promise<T> {
     const pending = new Map<string, StoredRecord>();
@@ -150,6 +155,7 @@ export class StateStore {
       const value = await work({
         setRelation: (relation, state) => pending.set(`relation:${this.key(relation)}`, state),
         setTest: (id, state) => pending.set(`test:${id}`, state),
+        setLake: (relation, state) => pending.set(`lake:${this.key(relation)}`, state),
       });
       await this.#write(connection, pending);
       return value;

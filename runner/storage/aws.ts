@@ -45,5 +45,8 @@ export function awsError(error: unknown, action: string): StorageError {
   // A server that is not S3, such as a proxy, gives an answer that the SDK cannot put into words.
   const [message = ''] = messageOf(error).split('\n');
   const cause = status > 0 ? `${message} (${name}, HTTP ${status})` : message || code;
-  return new StorageError(`cannot ${action}: ${cause}`, isOutage ? 'outage' : isMissing ? 'missing' : isShutOut ? 'shut out' : 'refusal');
+  return new StorageError(
+    `cannot ${action}: ${cause}`,
+    isOutage ? 'outage' : isMissing ? 'missing' : isShutOut ? 'shut out' : 'refusal',
+  );
 }

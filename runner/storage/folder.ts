@@ -32,7 +32,8 @@ const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoExc
 function storageError(error: unknown, action: string, path: string): unknown {
   const code = codeOf(error);
   if (!code) return error;
-  const fault = code === 'ENOENT' ? 'missing' : OUTAGES.has(code) ? 'outage' : code === 'ENAMETOOLONG' ? 'refusal' : 'shut out';
+  const fault =
+    code === 'ENOENT' ? 'missing' : OUTAGES.has(code) ? 'outage' : code === 'ENAMETOOLONG' ? 'refusal' : 'shut out';
   return new StorageError(`cannot ${action} ${path}: ${REASONS[code] ?? code}`, fault);
 }
 
@@ -56,7 +57,9 @@ export class FolderStorage implements Storage {
 
   #attempt<T>(action: string, path: string, work: (absolute: string) => Promise<T>): Promise<T> {
     const absolute = join(this.url, path);
-    return retrying(undefined, () => work(absolute).catch((error) => Promise.reject(storageError(error, action, absolute))));
+    return retrying(undefined, () =>
+      work(absolute).catch((error) => Promise.reject(storageError(error, action, absolute))),
+    );
   }
 
   async list(folder: string, { isDeep, after = '', prefix = '' }: ListOptions = {}): Promise<StoredFile[]> {

@@ -15,7 +15,15 @@ import { awsClientConfig, awsError, statusOf } from './aws.ts';
 import type { RemoteLocation, S3Settings } from './location.ts';
 import { inParallel } from './parallel.ts';
 import { resuming, retrying, unlessMissing } from './retry.ts';
-import { type Content, joinPath, type ListOptions, type Storage, StorageError, type StoredFile, unfinishedName } from './storage.ts';
+import {
+  type Content,
+  joinPath,
+  type ListOptions,
+  type Storage,
+  StorageError,
+  type StoredFile,
+  unfinishedName,
+} from './storage.ts';
 
 const PART_BYTES = 2 ** 24;
 const MOST_PARTS = 10_000;
@@ -125,7 +133,9 @@ class S3Storage implements Storage {
     };
     try {
       const MultipartUpload = { Parts: await inParallel(offsets, sendPart, 3) };
-      await write(() => client.send(new CompleteMultipartUploadCommand({ ...object, UploadId, MultipartUpload }), options));
+      await write(() =>
+        client.send(new CompleteMultipartUploadCommand({ ...object, UploadId, MultipartUpload }), options),
+      );
     } catch (error) {
       await client.send(new AbortMultipartUploadCommand({ ...object, UploadId })).catch(() => undefined);
       throw error;
@@ -141,7 +151,10 @@ class S3Storage implements Storage {
     const isIgnored = await this.#putIfAbsent(path, Buffer.from('second'));
     await this.remove(path);
     if (!isIgnored) return;
-    throw new StorageError(`cannot commit to ${this.url}: the server ignores conditional writes (If-None-Match)`, 'shut out');
+    throw new StorageError(
+      `cannot commit to ${this.url}: the server ignores conditional writes (If-None-Match)`,
+      'shut out',
+    );
   }
 
   async create(path: string, bytes: Buffer): Promise<boolean> {

@@ -40,7 +40,11 @@ const parquetReader = (paths: string): string =>
   `from read_parquet(${paths}, union_by_name = true, hive_partitioning = false, filename = 'etl_file')`;
 
 /** A query for rows held in JavaScript. DuckDB reads thousands of them much faster from a file than as literals. */
-export function rowsAsSql(scratch: Scratch, columns: Readonly<Record<string, string>>, rows: readonly object[]): string {
+export function rowsAsSql(
+  scratch: Scratch,
+  columns: Readonly<Record<string, string>>,
+  rows: readonly object[],
+): string {
   const path = scratch.newPath();
   writeFileSync(path, rows.map((row) => `${JSON.stringify(row)}\n`).join(''));
   const types = Object.entries(columns).map(([name, type]) => `${literal(name)}: ${literal(type)}`);
@@ -64,13 +68,13 @@ export async function scanFiles(
     path: paths[index],
     texts: partitionColumns.map((name) => partitionValues[name] || null),
   }));
-  const valueOf = ({ name, type }: ScanColumn): string => {
+  const sourceOf = ({ name, type }: ScanColumn): string => {
     const index = partitionColumns.findIndex((other) => other.toLowerCase() === name.toLowerCase());
     if (index < 0) return present.has(name.toLowerCase()) ? `etl_data.${quote(name)}` : 'null';
     const text = `etl_folders.texts[${index + 1}]`;
     return type === 'blob' ? `encode(${text})` : text;
   };
-  const rows = `${select(valueOf)} from (${data}) as etl_data`;
+  const rows = `${select(sourceOf)} from (${data}) as etl_data`;
   if (partitionColumns.length === 0) return rows;
   return `${rows} join (${rowsAsSql(scratch, { path: 'varchar', texts: 'varchar[]' }, folders)}) as etl_folders
     on etl_folders.path = etl_data.etl_file`;

@@ -36,7 +36,8 @@ function refusal(what: string, status: number, body: string): HadoopError {
   const { exception = '', message = `HTTP ${status}` } = remote;
   const isOutage = status >= 500 || status === 429 || PASSING.test(exception) || /datanode|safe mode/i.test(message);
   const isShutOut = /^(|AccessControlException|SecurityException|InvalidToken)$/.test(exception);
-  const fault = exception === 'FileNotFoundException' ? 'missing' : isOutage ? 'outage' : isShutOut ? 'shut out' : 'refusal';
+  const fault =
+    exception === 'FileNotFoundException' ? 'missing' : isOutage ? 'outage' : isShutOut ? 'shut out' : 'refusal';
   const notes = status === 401 ? ['For a cluster with Kerberos, set `webhdfs.delegation_token` in the target.'] : [];
   return Object.assign(new HadoopError(`cannot ${what}: ${message.split('\n')[0]}`, fault, notes), { exception });
 }
@@ -77,8 +78,12 @@ export class WebHdfsClient {
   /** The body of the answer. The NameNode redirects reads and writes to a DataNode, and only that gets the content. */
   async *stream({ method, path, parameters, action, content }: Call): AsyncIterable<Buffer> {
     const what = `${action} ${this.url}/${path}`;
-    const query = Object.entries({ ...parameters, ...this.#identity }).map((pair) => pair.map(encodeURIComponent).join('='));
-    let url = new URL(`${this.#origin}/webhdfs/v1/${path.split('/').map(encodeURIComponent).join('/')}?${query.join('&')}`);
+    const query = Object.entries({ ...parameters, ...this.#identity }).map((pair) =>
+      pair.map(encodeURIComponent).join('='),
+    );
+    let url = new URL(
+      `${this.#origin}/webhdfs/v1/${path.split('/').map(encodeURIComponent).join('/')}?${query.join('&')}`,
+    );
     try {
       for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
         const answer = await this.#exchange(method, url, redirects > 0 ? content : undefined);

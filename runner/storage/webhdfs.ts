@@ -102,12 +102,15 @@ class WebHdfsStorage implements Storage {
   async *stream({ path, size, stamp }: Pick<StoredFile, 'path' | 'size'> & Partial<StoredFile>): AsyncIterable<Buffer> {
     const url = joinPath(this.url, path);
     yield* resuming(this.#client.signal, { url, size }, (offset) =>
-      this.#client.stream(this.#call('GET', 'read', path, { op: 'OPEN', offset: `${offset}`, length: `${size - offset}` })),
+      this.#client.stream(
+        this.#call('GET', 'read', path, { op: 'OPEN', offset: `${offset}`, length: `${size - offset}` }),
+      ),
     );
     if (!stamp) return;
     // HDFS files can only grow, so the bytes are those that were listed as long as it is the same file.
     const now = await this.#ask<FileStatus>(this.#call('GET', 'read', path, { op: 'GETFILESTATUS' }), 'FileStatus');
-    if (!stamp.startsWith(`${now.fileId}-`)) throw new StorageError(`${url} changed while it was being read`, 'refusal');
+    if (!stamp.startsWith(`${now.fileId}-`))
+      throw new StorageError(`${url} changed while it was being read`, 'refusal');
   }
 
   /** A file is visible while it is being written, so it gets its name afterwards. */

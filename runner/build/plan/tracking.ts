@@ -26,6 +26,7 @@ function readersOf(project: Project, id: string): Node[] {
 
 /** How much the readers of a node can gain from knowing how its rows changed. */
 export function trackingOf(project: Project, node: Node, workload: Workload): Job['tracking'] {
+  if (project.manifest.target.lake && 'lake' in node && node.lake) return 'which';
   const readers = readersOf(project, node.id);
   const isRebuiltAnyway = (reader: Node): boolean => reader.kind === 'test' || workload.asked.has(reader.id);
   if (readers.length === 0 || (project.fullRefresh && workload.asked.has(node.id) && readers.every(isRebuiltAnyway)))

@@ -9,6 +9,7 @@ import { registerDiff } from './diff.ts';
 import { registerDocs } from './docs.ts';
 import { registerIngest } from './ingest.ts';
 import { registerInit } from './init.ts';
+import { registerLake } from './lake.ts';
 import { registerLs } from './ls.ts';
 import { registerParse } from './parse.ts';
 import { registerPlan } from './plan.ts';
@@ -41,6 +42,7 @@ export const COMMANDS: readonly ((program: Command, cli: Cli) => void)[] = [
   registerRunOperation,
   registerDocs,
   registerReplay,
+  registerLake,
   registerDeps,
   registerClean,
   registerInit,

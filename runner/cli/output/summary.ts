@@ -32,12 +32,15 @@ export function summaryOf(results: readonly NodeResult[], seconds: number): stri
     ),
     ...phrase((result) => isTest(result) && (result.status === 'error' || result.status === 'fail'), 'test', 'failed'),
   ];
+  const lake = results.find(({ kind }) => kind === 'lake')?.status;
+  if (lake === 'error' || lake === 'fail') failures.push('the lake is behind');
   const work = [
     ...done('source', 'loaded'),
     ...done('seed', 'loaded'),
     ...done('snapshot', 'taken'),
     ...done('model', 'built'),
     ...phrase(({ status, isRemembered }) => status === 'pass' && !isRemembered, 'test', 'passed'),
+    ...(lake === 'success' ? ['the lake updated'] : []),
   ];
   const { unchanged, warn, skipped } = countsOf(results) as Record<string, number>;
   const warnings = warn ? [counted(warn, 'warning')] : [];

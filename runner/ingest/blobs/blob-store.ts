@@ -2,13 +2,24 @@ import { randomUUID } from 'node:crypto';
 import { mkdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { EtlError, messageOf } from '../../core/errors.ts';
+import { isRemote } from '../../storage/location.ts';
 import type { RawSource } from '../raw-source.ts';
 
 /** Writes a blob whole or not at all. Its name is its digest, so one that is there already can stay. */
 export type PutBlob = (name: string, bytes: Buffer) => Promise<void>;
 
-/** `place` is the blob's `store` setting. */
+export const DEFAULT_BLOB_STORE = 'blobs';
+
+/** `place` is the blob's `store` setting: a folder or a URL. */
 export async function openBlobStore({ context, node }: RawSource, place: string): Promise<PutBlob> {
+  if (isRemote(place)) {
+    const storage = await (await import('../../storage/open.ts')).openStorage(
+      place,
+      context.target.storage,
+      context.signal,
+    );
+    return (name, bytes) => storage.put(name, bytes);
+  }
   return async (name, bytes) => {
     const path = resolve(context.root, place, name);
     try {

@@ -10,12 +10,11 @@ import { readLocalFile } from '../files/local-store.ts';
 import type { RawSource } from '../raw-source.ts';
 import { LF, lineBlocks } from '../read/lines.ts';
 import type { Workspace } from '../workspace.ts';
-import { openBlobStore, type PutBlob } from './blob-store.ts';
+import { DEFAULT_BLOB_STORE, openBlobStore, type PutBlob } from './blob-store.ts';
 import { imageFacts, isPng } from './png.ts';
 
 type Facts = { readonly [Fact in keyof typeof BLOB_FACTS]?: string | number | boolean | undefined };
 
-const DEFAULT_STORE = 'blobs';
 const DEFAULT_MAX_BYTES = 50_000_000;
 const KEY_LENGTH = 32;
 
@@ -27,7 +26,7 @@ async function storeOne(base64: string, spec: BlobSpec, put: PutBlob): Promise<F
   const name = `${sha256.slice(0, 2)}/${sha256}.${isPng(bytes) ? 'png' : 'bin'}`;
   await put(name, bytes);
   const { width, height, brightShare, problem } = imageFacts(bytes, spec.max_bytes ?? DEFAULT_MAX_BYTES);
-  const path = `${(spec.store ?? DEFAULT_STORE).replace(/\/+$/, '')}/${name}`;
+  const path = `${(spec.store ?? DEFAULT_BLOB_STORE).replace(/\/+$/, '')}/${name}`;
   return {
     path,
     size_bytes: bytes.length,
@@ -53,7 +52,7 @@ async function storeColumn(
   const bare = `if(regexp_full_match(${text}, ${lit(BASE64)}), regexp_replace(${text}, '^data:[^,]*,|\\s', '', 'g'), '!')`;
   await workspace.local.run(`copy (select md5(${text}) || ${bare} from ${held} where reason is null and ${text} is not null)
     to ${lit(textsPath)} (format csv, header false)`);
-  const put = await openBlobStore(source, spec.store ?? DEFAULT_STORE);
+  const put = await openBlobStore(source, spec.store ?? DEFAULT_BLOB_STORE);
   const seen = new Map<string, Facts['problem']>();
   appendFileSync(factsPath, '');
   for await (const block of lineBlocks(

@@ -37,7 +37,7 @@ const IDS_PER_DELETE = 500;
 const FEW_ROWS = 200;
 
 /** The log of a Delta table says what becomes of its files, so their content is never compared. */
-export function isOfDelta({ stamp }: FileRecord): boolean {
+export function isOfDelta({ stamp }: Pick<FileRecord, 'stamp'>): boolean {
   return stamp.startsWith('delta ');
 }
 

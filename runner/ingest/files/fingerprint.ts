@@ -22,11 +22,11 @@ const finish = (hash: Hash): string => hash.digest('base64url').slice(0, 27);
 const digestOf = (bytes: Buffer): string => finish(createHash('sha256').update(bytes));
 
 export class Fingerprinter {
-  readonly #store: FileStore;
+  readonly #store: Omit<FileStore, 'list'>;
   readonly #options: ReadingOptions;
   #keptBytes = 0;
 
-  constructor(store: FileStore, options: ReadingOptions) {
+  constructor(store: Omit<FileStore, 'list'>, options: ReadingOptions) {
     this.#store = store;
     this.#options = options;
   }

@@ -79,6 +79,8 @@ export function loadBatch(
   records: FileRecords,
   batch: readonly Identified[],
   isFirst: boolean,
+  /** Files whose rows and records go in the same load. */
+  gone: readonly FileRecord[] = [],
 ): Promise<Map<string, FileProblem>> {
   const startedAt = Date.now();
   const paths = batch.map(({ file }) => file.path);
@@ -106,7 +108,7 @@ export function loadBatch(
     await alignTable(source, decoded.columns);
 
     const bases = batch.map(() => 0);
-    const removals: RowRange[] = [];
+    const removals: RowRange[] = gone.flatMap(({ ranges }) => ranges);
     const updates: Omit<FileRecord, 'loadId'>[] = [];
     const notes: [keyof typeof NOTES, string][] = [];
     const guesses: [string, string][] = [];
@@ -153,7 +155,7 @@ export function loadBatch(
       record: { lastSequence, reported: withNewFields(known, decoded) },
       write(loadId) {
         changed = records.withDisplaced(updates.map((update) => ({ ...update, loadId })));
-        return records.write(changed, workspace);
+        return records.write(changed, workspace, gone);
       },
     });
     records.remember(changed);

@@ -4,7 +4,7 @@ import { REJECTS_TABLE } from '../../state/ingest-tables.ts';
 import type { IngestContext } from '../context.ts';
 import { type FileRecord, type FileRecords, isOfDelta } from '../files/file-record.ts';
 import { identifyFiles } from '../files/identify.ts';
-import { listFiles } from '../files/list-files.ts';
+import { withFiles } from '../files/list-files.ts';
 import { inRanges, type RowRange } from '../load/commit.ts';
 import { readCheckpoints } from '../load/load-feed.ts';
 import type { RawSource } from '../raw-source.ts';
@@ -40,9 +40,10 @@ async function holdings(source: RawSource, ranges: readonly RowRange[]): Promise
 
 /** Whether a file still holds all that was read from it, under any name. */
 async function intactFiles(source: RawSource, records: FileRecords): Promise<(record: FileRecord) => boolean> {
-  const listing = await listFiles(source);
-  const stamps = new Map(listing.files.map(({ path, stamp }) => [path, stamp]));
-  const { files } = await identifyFiles(source, listing, records);
+  const { stamps, files } = await withFiles(source, async (listing) => ({
+    stamps: new Map(listing.files.map(({ path, stamp }) => [path, stamp])),
+    files: (await identifyFiles(source, listing, records)).files,
+  }));
   const found = new Set(
     files.flatMap((file) => (file.kind === 'same' || file.kind === 'grown' ? [file.before.id] : [])),
   );

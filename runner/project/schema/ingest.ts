@@ -58,7 +58,7 @@ export const readingSchema = v.object(readingEntries);
 const blobSchema = v.strictObject({
   /** The field that holds the base64 text. */
   from: text,
-  /** A folder, relative to the project. */
+  /** A folder, relative to the project, or a URL. */
   store: v.optional(text),
   max_bytes: v.optional(positive),
 });

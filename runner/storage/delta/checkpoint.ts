@@ -32,7 +32,9 @@ export async function readCheckpoint(storage: Storage, scratch: Scratch, { parts
     const sql = `select to_json(etl_row) from read_parquet(${literal(path)}, hive_partitioning = false) as etl_row`;
     for await (const { rows } of scratch.local.stream(sql)) {
       // Parsed statistics may hold a bare NaN, which is not JSON.
-      actions.push(rows.map(([text]) => JSON.parse(String(text).replace(/"(?:[^"\\]|\\.)*"|(NaN|-?Infinity)/g, nullIfBare))));
+      actions.push(
+        rows.map(([text]) => JSON.parse(String(text).replace(/"(?:[^"\\]|\\.)*"|(NaN|-?Infinity)/g, nullIfBare))),
+      );
     }
   }
   return actions.flat();

@@ -35,7 +35,13 @@ export async function commit(
     requireWritable(storage.url, before, removesRows);
   }
   const version = (before?.version ?? -1) + 1;
-  const commitInfo = { timestamp: Date.now(), engineInfo: 'etl', readVersion: before?.version, txnId: randomUUID(), ...info };
+  const commitInfo = {
+    timestamp: Date.now(),
+    engineInfo: 'etl',
+    readVersion: before?.version,
+    txnId: randomUUID(),
+    ...info,
+  };
   const lines = [{ commitInfo }, ...actions].map((action) => `${JSON.stringify(action)}\n`);
   if (!(await storage.create(commitPath(version), Buffer.from(lines.join(''))))) return undefined;
   const after = replay(storage, before, version, actions);

@@ -2,7 +2,15 @@ import { EtlError } from '../../core/errors.ts';
 import { inParallel } from '../parallel.ts';
 import type { DataFile, Scratch } from '../scan.ts';
 import type { Storage } from '../storage.ts';
-import { type Action, type Add, decodePath, type Metadata, type Protocol, type Remove, type Transaction } from './actions.ts';
+import {
+  type Action,
+  type Add,
+  decodePath,
+  type Metadata,
+  type Protocol,
+  type Remove,
+  type Transaction,
+} from './actions.ts';
 import { readCheckpoint } from './checkpoint.ts';
 import { requireReadable, unsupported } from './features.ts';
 import { type Log, listLog, listRecentLog, readActions } from './log.ts';
@@ -29,7 +37,12 @@ export function storedPath({ url }: Storage, uri: string): string {
 }
 
 /** The snapshot after these actions. */
-export function replay(storage: Storage, before: Snapshot | undefined, version: number, actions: readonly Action[]): Snapshot {
+export function replay(
+  storage: Storage,
+  before: Snapshot | undefined,
+  version: number,
+  actions: readonly Action[],
+): Snapshot {
   let { protocol, metadata } = before ?? {};
   const files = new Map(before?.files);
   const tombstones = new Map(before?.tombstones);
@@ -48,7 +61,15 @@ export function replay(storage: Storage, before: Snapshot | undefined, version: 
     }
   }
   if (!protocol || !metadata) throw new EtlError(`the Delta log of ${storage.url} has no protocol or no metadata`);
-  return { version, checkpointVersion: before?.checkpointVersion ?? 0, protocol, metadata, files, tombstones, transactions };
+  return {
+    version,
+    checkpointVersion: before?.checkpointVersion ?? 0,
+    protocol,
+    metadata,
+    files,
+    tombstones,
+    transactions,
+  };
 }
 
 export function latestVersion({ commits, checkpoints }: Log): number {

@@ -1,0 +1,119 @@
+import { randomUUID } from 'node:crypto';
+import { digest } from '../core/hash.ts';
+import { padded } from '../storage/delta/log.ts';
+import { inParallel } from '../storage/parallel.ts';
+import { isUnfinished, type Storage } from '../storage/storage.ts';
+import { ownFile, parseOwnFile } from './own-file.ts';
+import type { Shape } from './shape.ts';
+import {
+  Conflict,
+  LAKE_FORMAT_VERSION,
+  type LakeFile,
+  OWN_FOLDER,
+  occupied,
+  type StoredTable,
+  type TableChange,
+} from './stored-table.ts';
+
+interface TableManifest {
+  readonly format: number;
+  readonly id: string;
+  readonly shape: Shape;
+  readonly files: readonly LakeFile[];
+  /** Paths that were about to be written or deleted. After a kill, any of them may hold anything whole. */
+  readonly loose: readonly string[];
+  readonly restorePoint?: number | undefined;
+}
+
+const manifestPath = (number: number): string => `${OWN_FOLDER}/${padded(number)}.manifest`;
+
+/** In order. */
+export async function manifestNumbers(storage: Storage): Promise<number[]> {
+  const names = (await storage.list(OWN_FOLDER)).flatMap(({ path }) => /(\d{20})\.manifest$/.exec(path)?.[1] ?? []);
+  return names.map(Number).sort((a, b) => a - b);
+}
+
+/** Folders of Parquet or JSON Lines files. A manifest says what is in them, and the newest one counts. */
+export class PlainTable implements StoredTable {
+  readonly isPlain = true;
+  readonly #storage: Storage;
+  #number = 0;
+  #manifest: TableManifest | undefined;
+  /** Loose paths that this writer is not about to write. */
+  #debris: readonly string[] = [];
+
+  private constructor(storage: Storage) {
+    this.#storage = storage;
+  }
+
+  static async open(storage: Storage): Promise<PlainTable> {
+    const table = new PlainTable(storage);
+    table.#number = (await manifestNumbers(storage)).at(-1) ?? 0;
+    if (table.#number === 0) return table;
+    const bytes = await storage.read(manifestPath(table.#number));
+    if (!bytes) throw new Conflict(storage.url);
+    const manifest = parseOwnFile<TableManifest>(bytes, `${storage.url}/${manifestPath(table.#number)}`);
+    const loose = new Set(manifest.loose);
+    const files = manifest.files.map((file) => (loose.has(file.path) ? { ...file, digest: undefined } : file));
+    for (const { path } of files) loose.delete(path);
+    table.#manifest = { ...manifest, files };
+    table.#debris = [...loose];
+    return table;
+  }
+
+  get token(): string | undefined {
+    return this.#manifest?.id;
+  }
+
+  get shape(): Shape | undefined {
+    return this.#manifest?.shape;
+  }
+
+  get files(): readonly LakeFile[] {
+    return this.#manifest?.files ?? [];
+  }
+
+  get restorePoint(): number | undefined {
+    return this.#manifest?.restorePoint;
+  }
+
+  isOutdated(shape: Shape): boolean {
+    return this.#debris.length > 0 || digest(this.shape ?? '') !== digest(shape);
+  }
+
+  async #write(content: Omit<TableManifest, 'format' | 'id'>): Promise<void> {
+    const storage = this.#storage;
+    const manifest = { ...content, format: LAKE_FORMAT_VERSION, id: randomUUID() };
+    const number = this.#number + 1;
+    if (!(await storage.create(manifestPath(number), ownFile(manifest)))) throw new Conflict(storage.url);
+    // The name may have been free only because a writer that is further on has deleted its old manifests.
+    const numbers = await manifestNumbers(storage);
+    if (numbers.at(-1) !== number) throw new Conflict(storage.url);
+    this.#number = number;
+    this.#manifest = manifest;
+    await inParallel(numbers.slice(0, -1), (old) => storage.remove(manifestPath(old)));
+  }
+
+  async announce(paths: readonly string[], shape: Shape): Promise<void> {
+    if (!this.#manifest) {
+      const found = await this.#storage.list('', { isDeep: true });
+      const other = found.find(({ path }) => !isUnfinished(path) && !/(^|\/)\.DS_Store$/.test(path));
+      if (other && (await manifestNumbers(this.#storage)).length > 0) throw new Conflict(this.#storage.url);
+      if (other) throw occupied(this.#storage.url, `files that are not this table's, such as ${other.path}`);
+    }
+    if (paths.length > 0)
+      await this.#write({ shape, files: [], ...this.#manifest, loose: [...this.#debris, ...paths] });
+  }
+
+  async commit({ shape, added, removed, restorePoint = this.restorePoint }: TableChange): Promise<void> {
+    const gone = new Set(removed.map(({ path }) => path));
+    const files = [...this.files.filter(({ path }) => !gone.has(path)), ...added];
+    for (const { path } of added) gone.delete(path);
+    const loose = [...this.#debris, ...gone];
+    await this.#write({ shape, files, restorePoint, loose });
+    this.#debris = [];
+    if (loose.length === 0) return;
+    await inParallel(loose, (path) => this.#storage.remove(path));
+    await this.#write({ shape, files, restorePoint, loose: [] });
+  }
+}

@@ -1,0 +1,91 @@
+import type { Connection } from '../adapters/adapter.ts';
+import { EtlError, UsageError } from '../core/errors.ts';
+import { listed } from '../core/text.ts';
+import { Workspace } from '../ingest/workspace.ts';
+import { withStorage } from '../storage/open.ts';
+import type { Storage } from '../storage/storage.ts';
+import { copyBlobs } from './blobs.ts';
+import type { LakeContext } from './context.ts';
+import { openTable } from './open-table.ts';
+import { readRestorePoint } from './restore-point.ts';
+import { type Backup, restoreSource } from './restore-source.ts';
+import { withPresentSizes } from './table-files.ts';
+import { type LakeTable, requireLake } from './tables.ts';
+
+export interface Restored {
+  readonly table: LakeTable;
+  /** Undefined when the lake has no load of it. */
+  readonly rows: number | undefined;
+}
+
+async function findBackup(
+  { manifest: { target } }: LakeContext,
+  workspace: Workspace,
+  lake: Storage,
+  table: LakeTable,
+): Promise<Backup | undefined> {
+  const storage = lake.at(table.path);
+  const { shape, files, restorePoint: number } = await openTable(storage, workspace, table);
+  if (!shape || number === undefined) return undefined;
+  const point = await readRestorePoint(storage, number);
+  if (point.source !== table.label)
+    throw new UsageError(`${storage.url} holds ${point.source}, not ${table.label}`, { at: table.node.at });
+  if (point.dataLabel && target.dataLabel && point.dataLabel !== target.dataLabel) {
+    throw new UsageError(
+      `${storage.url} holds \`${point.dataLabel}\` data, and target \`${target.name}\` reads \`${target.dataLabel}\` data`,
+      {
+        at: target.at,
+        notes: ['The two never mix. Restore with the settings that the lost warehouse was built with.'],
+      },
+    );
+  }
+  return { table, storage, shape, number, point, files: await withPresentSizes(storage, files) };
+}
+
+async function hasRows(connection: Connection, { node: { relation } }: LakeTable): Promise<boolean> {
+  if ((await connection.columns(relation)).length === 0) return false;
+  return (await connection.query(`select 1 from ${connection.dialect.relation(relation)} limit 1`)).rows.length > 0;
+}
+
+/** Rebuilds raw tables, with their checkpoints, rejects and blobs. It only reads the lake. */
+export function restore(context: LakeContext, tables: readonly LakeTable[], replace: boolean): Promise<Restored[]> {
+  const { manifest, adapter, store, signal } = context;
+  return withStorage(requireLake(manifest.target).url, manifest.target.storage, signal, (lake) =>
+    adapter.withConnection((connection) =>
+      Workspace.use(connection, async (workspace) => {
+        const backups: Backup[] = [];
+        for (const table of tables)
+          backups.push(...[await findBackup(context, workspace, lake, table)].flatMap((found) => found ?? []));
+        if (backups.length === 0)
+          throw new EtlError(`${lake.url} has no load of ${listed(tables.map(({ label }) => label))}`);
+        // An earlier restore that was cut short has done these.
+        const isDone = ({ table, number }: Backup): boolean => {
+          const known = store.lake(table.node.relation);
+          return (
+            !replace &&
+            !!known &&
+            !known.token &&
+            Object.values(known.restorePoints ?? {}).some((points) => `${points}` === `${number}`)
+          );
+        };
+        const filled: string[] = [];
+        for (const backup of backups)
+          if (!replace && !isDone(backup) && (await hasRows(connection, backup.table))) filled.push(backup.table.label);
+        if (filled.length > 0) {
+          throw new UsageError(`this warehouse has rows of ${listed(filled)} already`, {
+            notes: [
+              "--replace puts the lake's in their place. What was loaded since is read again, where its feed still has it.",
+            ],
+          });
+        }
+        const leastLoad = Math.max(...backups.map(({ point }) => point.lastLoad)) + 1;
+        for (const backup of backups) {
+          const { node } = backup.table;
+          if (!isDone(backup)) await restoreSource(context, connection, workspace, backup, leastLoad);
+          if (node.kind === 'source') await copyBlobs(context, connection, lake, node, { direction: 'from lake' });
+        }
+        return tables.map((table) => ({ table, rows: backups.find((backup) => backup.table === table)?.point.rows }));
+      }),
+    ),
+  );
+}
