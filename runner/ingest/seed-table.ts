@@ -100,6 +100,8 @@ export async function createSeedTable(
       const guesses = [...file.guesses, ...(decoded.styles.get(0)?.guesses ?? [])];
       if (guesses.length > 0) emit({ kind: 'message', level: 'info', text: `read with ${guesses.join(', ')}`, at });
 
+      if (file.warning) emit({ kind: 'message', level: 'warn', text: file.warning, at });
+
       // As in dbt, a column without any value is an integer.
       const typeOf = ({ name, type, basis }: ColumnSpec): string =>
         basis === 'declared' ? String(seed.config.columnTypes[name]) : basis === 'open' ? 'integer' : type;

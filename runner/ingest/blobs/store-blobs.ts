@@ -55,11 +55,7 @@ async function storeColumn(
   const put = await openBlobStore(source, spec.store ?? DEFAULT_BLOB_STORE);
   const seen = new Map<string, Facts['problem']>();
   appendFileSync(factsPath, '');
-  for await (const block of lineBlocks(
-    readLocalFile(textsPath, statSync(textsPath).size),
-    Number.POSITIVE_INFINITY,
-    () => 0,
-  )) {
+  for await (const block of lineBlocks(readLocalFile(textsPath, statSync(textsPath).size), Number.POSITIVE_INFINITY)) {
     source.context.signal?.throwIfAborted();
     for (let start = 0, end = block.indexOf(LF); end >= 0; start = end + 1, end = block.indexOf(LF, start)) {
       const key = block.toString('latin1', start, start + KEY_LENGTH);

@@ -17,7 +17,7 @@ export interface CleanPlan {
   sql(paths: readonly string[]): string;
 }
 
-const UNUSUAL = ['records', 'comment', 'skip_lines', 'limits', 'timestamp_format', 'blobs'] as const;
+const UNUSUAL = ['records', 'comment', 'skip_lines', 'unit_rows', 'limits', 'timestamp_format', 'blobs'] as const;
 
 /** Whether the settings leave plainly written values as they are. */
 export function allowsCleanPath(spec: IngestSpec): boolean {

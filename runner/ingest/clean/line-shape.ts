@@ -2,6 +2,8 @@ import type { IngestSpec } from '../../project/schema/ingest.ts';
 import type { ColumnSpec } from '../columns/column.ts';
 import type { CsvLayout } from '../decode/layout.ts';
 
+import { TOTALS } from '../read/csv-extras.ts';
+
 // These patterns run over UTF-8 read as Latin-1. They admit only what DuckDB's readers and our own casts read alike.
 
 const DATE = '[12]\\d{3}-\\d\\d-\\d\\d';
@@ -40,7 +42,7 @@ export function jsonLine(
   return `\\{${keys.map((key, index) => `${escaped(JSON.stringify(key))}: ?(?:${values[index]}|null)`).join(', ?')}\\}`;
 }
 
-/** Records on one line each, which are neither blank nor the header again. */
+/** Records on one line each, which are not blank, totals or the header again. */
 export function csvLine(
   { delimiter, header = '' }: CsvLayout,
   columns: readonly ColumnSpec[],
@@ -55,5 +57,5 @@ export function csvLine(
   });
   if (values.includes(undefined)) return undefined;
   const blank = `[${gap}" \\t\\r\\x1a\\xc2\\xa0\\xef\\xbb\\xbf]*\\n`;
-  return `(?!${blank}|(?:\\xef\\xbb\\xbf)?${escaped(header)}\\r?\\n)${values.join(gap)}`;
+  return `(?!${blank}|${TOTALS}|(?:\\xef\\xbb\\xbf)?${escaped(header)}\\r?\\n)${values.join(gap)}`;
 }

@@ -2,9 +2,9 @@ import type { ReadingOptions } from '../../project/schema/ingest.ts';
 import { lit, withValue } from './sql.ts';
 
 export type DateOrder = NonNullable<ReadingOptions['date_order']>;
-export type EpochUnit = NonNullable<ReadingOptions['epoch_unit']>;
+export type EpochUnit = Exclude<ReadingOptions['epoch_unit'], 'excel_days' | undefined>;
 /** `evident`: each date shows its own order, by a month's name or a year in front. `compact` is 20240115143000. */
-export type DateStyle = DateOrder | EpochUnit | 'evident' | 'compact';
+export type DateStyle = DateOrder | EpochUnit | 'evident' | 'compact' | 'excel_days';
 
 export const EPOCH_DIGITS: Readonly<Record<EpochUnit, number>> = {
   seconds: 0,
@@ -103,6 +103,12 @@ function styledSql(text: string, style: DateStyle, options: ReadingOptions, cloc
   if (style === 'compact') {
     const spread = `regexp_replace(trim(${text}), ${lit(`^${COMPACT}$`)}, '\\1-\\2-\\3 \\4:\\5:\\6\\7\\8')`;
     return writtenSql(`regexp_replace(${spread}, ' ::$|:([Zz]|[-+]\\d+)?$', '\\1')`, undefined, clock);
+  }
+  if (style === 'excel_days') {
+    const days = `try_cast(replace(${text}, ',', '.') as double)`;
+    // Before March 1900, Excel's calendar is a day out.
+    const wall = `timestamp '1899-12-30' + to_milliseconds(round(${days} * 86400000))`;
+    return `case when ${days} between 61 and 2958465 then ${fromLocalSql(`(${wall})`, clock)} end`;
   }
   if (style in EPOCH_DIGITS) return epochSql(text, style as EpochUnit, style === options.epoch_unit);
   return writtenSql(text, style === 'evident' ? undefined : (style as DateOrder), clock);

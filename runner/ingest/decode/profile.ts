@@ -35,6 +35,7 @@ const MOMENT_SHAPES = [
   ['milliseconds', '\\d{12,14}([.,]\\d+)?'],
   ['microseconds', '\\d{15,17}(\\.0+)?'],
   ['nanoseconds', '\\d{18,19}'],
+  ['excel_days', '[2-6]\\d{4}([.,]\\d+)?'],
   ['other_number', '-?\\d+([.,]\\d+)?'],
 ] as const;
 

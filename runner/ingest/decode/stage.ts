@@ -21,13 +21,19 @@ function member(name: string, when: string, json: string): string {
   return `case when ${when} then ${lit(`${JSON.stringify(name)}:`)} || cast(${json} as varchar) end`;
 }
 
+/** Trimming is slow, and comparisons rule it out for nearly every value. */
+function trimmedSql(text: string): string {
+  const mayBePadded = `${text} < '!' or ${text} > '~' or ends_with(${text}, ' ') or ends_with(${text}, '\u00a0')`;
+  return `case when ${mayBePadded} then trim(${text}, ' \t\u00a0') else ${text} end`;
+}
+
 function valueSql(plan: SetPlan, column: ColumnSpec, index: number, styles: Styles, rules: DecodeRules): string {
   const { layout, parts } = plan.set;
   const binding = plan.bindings[index];
   if (!binding || (column.basis === 'blob' && !carriesBlob(column))) return `cast(null as ${column.type})`;
   const direct = directSql(binding, column, rules.options);
   if (direct) return direct;
-  const text = `t${index}`;
+  const text = `${kindOf(column.type) === 'text' ? 't' : 's'}${index}`;
   const isSheet = layout.kind === 'csv' && layout.isSheet;
   const isTypedNumber = binding.typed !== undefined && binding.typed.type !== 'VARCHAR';
   const isNumber = binding.jsonType
@@ -84,7 +90,9 @@ export function stageSql(plan: SetPlan, columns: readonly ColumnSpec[], styles: 
   const texts = `select *, ${plan.split.others ?? 'cast(null as varchar)'} as others
     ${columns.map((column, index) => (isDirect(index, column) ? '' : `, ${textOf(index)} as t${index}`)).join('')}
     from (${plan.split.sql})`;
-  const casts = `select * ${each((column, index) => `${valueSql(plan, column, index, styles, rules)} as u${index}`)} from (${texts})`;
+  const trimmed = `select * ${columns.map((column, index) => (isDirect(index, column) || kindOf(column.type) === 'text' ? '' : `, ${trimmedSql(`t${index}`)} as s${index}`)).join('')}
+    from (${texts})`;
+  const casts = `select * ${each((column, index) => `${valueSql(plan, column, index, styles, rules)} as u${index}`)} from (${trimmed})`;
   const values = `select * ${each((column, index) => {
     const isUnstorable = isUnstorableSql(`u${index}`, column.type);
     const value = `${isUnstorable === 'false' ? `u${index}` : `if(${isUnstorable}, null, u${index})`} as v${index}`;

@@ -87,7 +87,15 @@ const UNITS = ['seconds', 'milliseconds', 'microseconds', 'nanoseconds'] as cons
 
 function dateVerdict(evidence: Evidence, inFile: DateOrder | undefined, options: ReadingOptions): Verdict {
   const count = (...shapes: readonly Shape[]): number => countOf(evidence.tallies, ...shapes);
-  const numbers = count(...UNITS, 'compact', 'other_number');
+  const numbers = count(...UNITS, 'compact', 'excel_days', 'other_number');
+  // Any five digits could pass for a spreadsheet's count of days, so the whole column must.
+  if (
+    !options.epoch_unit &&
+    count('excel_days') > 0 &&
+    evidence.tallies.every(({ shape }) => shape === 'excel_days' || shape === 'marker')
+  ) {
+    return { style: 'excel_days', guess: 'epoch_unit: excel_days' };
+  }
   if (numbers > count(...ORDERED, 'evident')) {
     if (options.epoch_unit) return { style: options.epoch_unit };
     const style = winner([...UNITS, 'compact' as const].map((unit) => [unit, count(unit)] as const));

@@ -102,7 +102,9 @@ export function loadBatch(
       })),
       earlierStyles,
     };
-    const { decoded, files, problems } = (await stageClean(workspace, job)) ?? (await stageFiles(workspace, job));
+    const clean = await stageClean(workspace, job);
+    if (clean) source.say('debug', `read as clean files: ${listed(paths)}`);
+    const { decoded, files, problems } = clean ?? (await stageFiles(workspace, job));
     const failed = new Map([...problems].map(([part, problem]) => [String(paths[part]), problem]));
     if (files.size === 0) return failed;
     await alignTable(source, decoded.columns);
@@ -112,6 +114,7 @@ export function loadBatch(
     const updates: Omit<FileRecord, 'loadId'>[] = [];
     const notes: [keyof typeof NOTES, string][] = [];
     const guesses: [string, string][] = [];
+    const warnings: [string, string][] = [];
     let lastSequence = source.record?.lastSequence ?? 0;
     for (const [part, read] of files) {
       const identified = batch[part] as Identified;
@@ -128,6 +131,7 @@ export function loadBatch(
       }
       if (identified.kind === 'grown' && identified.before.path !== path)
         notes.push(['renamed', `${path} (was ${identified.before.path})`]);
+      if (read.warning) warnings.push([read.warning, path]);
       const tail = continuedTail(identified);
       if (tail) removals.push(tail.rows);
       const base = lastSequence - linesTaken(identified);
@@ -163,6 +167,7 @@ export function loadBatch(
     const named = (alike: readonly (readonly [string, string])[]): string => listed(alike.map(([, path]) => path));
     for (const [guess, alike] of groupBy(guesses, ([guess]) => guess))
       source.say('info', `read ${named(alike)} with ${guess}`);
+    for (const [text, alike] of groupBy(warnings, ([text]) => text)) source.say('warn', `${named(alike)}: ${text}`);
     reportLoad(source, decoded, known, (part) => String(paths[part]));
     for (const [kind, alike] of groupBy(notes, ([kind]) => kind))
       source.say(NOTES[kind][0], `${named(alike)}: ${NOTES[kind][1]}`);

@@ -2,6 +2,7 @@ import { counted } from '../../core/text.ts';
 import type { ReadingOptions } from '../../project/schema/ingest.ts';
 import { bareName, claimName } from '../columns/names.ts';
 import type { CsvLayout } from '../decode/layout.ts';
+import { countUnitRows } from './csv-extras.ts';
 import { type Punctuation, readRecord } from './csv-quotes.ts';
 import { limitOf, pastLimit } from './limits.ts';
 import { excerpt, FileProblem } from './problem.ts';
@@ -95,8 +96,12 @@ function findTop(rows: readonly Row[], names: ReadonlySet<string>): number {
     return !(isComment || isNarrower || (isSetApart && (!third || !isLabels(third) || width === 1)));
   });
   const [above, first] = [rows[top - 1], rows[top]];
+  // A table with an index has no name for its first column.
+  const isIndexed = above?.cells[0] === '' && above.filled === width - 1;
   // Where every record has too many fields, the header is the narrow line above them.
-  return first && above && looksLikeData(first) && above.filled > 1 && isLabels(above) ? top - 1 : Math.max(top, 0);
+  return first && above && looksLikeData(first) && (above.filled > 1 || isIndexed) && isLabels(above)
+    ? top - 1
+    : Math.max(top, 0);
 }
 
 function tryDelimiter(
@@ -125,7 +130,8 @@ function tryDelimiter(
 
 function chooseReading(text: string, options: ReadingOptions, expected: Expectations): Reading {
   const announced = /^"?sep=(.)"?[,;\t]*\n/i.exec(text)?.[1];
-  const skip = options.skip_lines ?? (announced ? 1 : 0);
+  // Campbell's loggers describe themselves in a first line that looks like a header.
+  const skip = options.skip_lines ?? (announced || text.startsWith('"TOA5",') ? 1 : 0);
   const isSingleQuoted = /^'[^'\n]*'([,;\t|]'[^'\n]*')+\n/.test(text);
   const quote = options.quote === 'none' ? '' : (options.quote ?? (isSingleQuoted ? "'" : '"'));
   const read = (delimiter: string): Reading => tryDelimiter(text, { delimiter, quote }, skip, options, expected);
@@ -138,7 +144,16 @@ function chooseReading(text: string, options: ReadingOptions, expected: Expectat
   // One name over `1,5` and `2,5` is a single column with decimal commas.
   const isOneColumn =
     above && first && best.top === 1 && best.delimiter === ',' && /^[-+]?[\d.]+,\d+$/.test(first.text);
-  return best.score < 0 || isOneColumn ? read(DELIMITERS.find((delimiter) => !text.includes(delimiter)) ?? ',') : best;
+  // So is one over `x|y` and `z|w`, where nothing sets the first of them apart as a header.
+  const isListColumn =
+    best.top === 1 &&
+    above?.cells.length === 1 &&
+    first?.line === above.lastLine + 1 &&
+    matches(first, expected.names) === 0 &&
+    (matches(above, expected.names) === 1 || (/^[a-z_]+$/.test(above.text) && !/\d/.test(text)));
+  return best.score < 0 || isOneColumn || isListColumn
+    ? read(DELIMITERS.find((delimiter) => !text.includes(delimiter)) ?? ',')
+    : best;
 }
 
 function headerNames(header: Row, records: readonly Row[]): string[] {
@@ -154,6 +169,11 @@ function hasHeader(first: Row, options: ReadingOptions, { fields, names }: Expec
   if (options.header !== undefined) return options.header;
   if (matches(first, names) >= Math.min(2, first.filled) || !looksLikeData(first)) return true;
   if (fields.length === first.cells.length) return false;
+  if (
+    first.cells.length > 1 &&
+    first.cells.every((cell, index) => /^(19|20)\d\d$/.test(cell) && Number(cell) === Number(first.cells[0]) + index)
+  )
+    return true;
   throw new FileProblem(
     `this looks like a record, not a header: ${excerpt(first.text)}`,
     'Set `header: false` to read the fields in the order of the declared columns, or `header: true` if these are names.',
@@ -174,7 +194,9 @@ export function detectCsv(text: string, options: ReadingOptions, expected: Expec
     );
   }
   const isHeaded = hasHeader(first, options, expected);
-  const records = rows.slice(top + 1);
+  const under = rows.slice(top + 1);
+  const unitRows = isHeaded ? (options.unit_rows ?? countUnitRows(under.map(({ cells }) => cells))) : 0;
+  const records = under.slice(unitRows);
   const numbered = first.cells.map((_, index) => `column_${index + 1}`);
   const fields = isHeaded ? headerNames(first, records) : expected.fields.length > 0 ? expected.fields : numbered;
   // An extra, empty field is a trailing delimiter only if every record has it. Otherwise values may have shifted.
@@ -199,7 +221,12 @@ export function detectCsv(text: string, options: ReadingOptions, expected: Expec
       : '',
     options.quote === undefined && quote === "'" ? `quote: "'"` : '',
     top > 0 ? `skip_lines: ${first.line - 1}` : '',
+    options.unit_rows === undefined && unitRows > 0 ? `unit_rows: ${unitRows}` : '',
     options.header === undefined && !isHeaded ? 'header: false' : '',
   ];
-  return { layout, headLines: isHeaded ? first.lastLine : first.line - 1, guesses: guesses.filter(Boolean) };
+  return {
+    layout,
+    headLines: isHeaded ? (under.slice(0, unitRows).at(-1) ?? first).lastLine : first.line - 1,
+    guesses: guesses.filter(Boolean),
+  };
 }

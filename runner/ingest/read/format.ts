@@ -51,6 +51,6 @@ export function formatOf(path: string, head: Buffer, declared: FileFormat | unde
 
 export function refuseBinary(text: string): void {
   const sample = text.slice(0, 512).replace(/\0{8,}/g, '');
-  if (sample.replace(/[\P{Cc}\s]/gu, '').length <= Math.max(2, sample.length / 16)) return;
+  if ((sample.match(/(?!\s)\p{Cc}/gu)?.length ?? 0) <= Math.max(2, sample.length / 16)) return;
   throw new FileProblem('this is not text, Parquet or an .xlsx workbook', 'Narrow `files` to leave it out.');
 }

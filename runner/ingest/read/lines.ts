@@ -26,12 +26,17 @@ export function tooLong(mostBytes: number, line: number): Error {
   return pastLimit(`the line is longer than ${counted(mostBytes, 'byte')}`, 'line_bytes', line);
 }
 
-/** UTF-8 in blocks of whole lines that end in LF. Only the last block can lack its line end, and is then one line. */
-export async function* lineBlocks(chunks: Chunks, mostBytes: number, nextLine: () => number): Chunks {
+/**
+ * UTF-8 in blocks of whole lines that end in LF. Only the last block can lack its line end, and is then one line.
+ * A line that is too long is an error at `nextLine`. Without that it is cut, but stays too long to pass for a whole one.
+ */
+export async function* lineBlocks(chunks: Chunks, mostBytes: number, nextLine?: () => number): Chunks {
   let waiting: Buffer[] = [];
   let waitingBytes = 0;
   for await (const chunk of chunks) {
     const end = endOfLines(chunk);
+    const isTooLong = waitingBytes > mostBytes + 2;
+    if (isTooLong && end === 0) continue;
     if (end > 0) {
       const lines = chunk.subarray(0, end);
       yield withLineFeeds(waitingBytes > 0 ? Buffer.concat([...waiting, lines]) : lines);
@@ -40,7 +45,7 @@ export async function* lineBlocks(chunks: Chunks, mostBytes: number, nextLine: (
     }
     waiting.push(chunk.subarray(end));
     waitingBytes += chunk.length - end;
-    if (waitingBytes > mostBytes + 2) throw tooLong(mostBytes, nextLine());
+    if (nextLine && waitingBytes > mostBytes + 2) throw tooLong(mostBytes, nextLine());
   }
   if (waitingBytes === 0) return;
   const rest = withLineFeeds(Buffer.concat(waiting));

@@ -4,6 +4,7 @@ import type { Layout, RecordSet } from '../decode/layout.ts';
 import type { Workspace } from '../workspace.ts';
 import { type Chunks, peek, unpacked } from './bytes.ts';
 import { type CsvDialect, detectCsv, type Expectations } from './csv-dialect.ts';
+import { totalsWarning } from './csv-extras.ts';
 import { asUtf8 } from './encoding.ts';
 import { formatOf, refuseBinary } from './format.ts';
 import { isJsonLines, recordLines } from './json-document.ts';
@@ -30,11 +31,13 @@ export interface FileInput {
 export interface ReadFile extends Extent {
   /** Settings that were guessed, as they would be written in YAML. */
   readonly guesses: string[];
+  warning?: string | undefined;
 }
 
 export type ReaderOptions = ReadingOptions & {
   readonly format?: FileFormat | undefined;
   readonly records?: string | undefined;
+  readonly blobs?: object | undefined;
   /** Nothing is still writing the files. */
   readonly isFinished?: boolean;
 };
@@ -83,7 +86,8 @@ export class Reader {
     refuseBinary(start);
     const isJson = format === undefined ? /^\s*(\{|\[\s*[{\]])/.test(start) : format !== 'csv';
     const path = this.#options.records?.split('.');
-    const lines = (): Chunks => lineBlocks(all, limitOf(this.#options, 'line_bytes'), () => file.positions + 1);
+    const lines = (): Chunks =>
+      lineBlocks(all, limitOf(this.#options, 'line_bytes'), this.#options.blobs ? undefined : () => file.positions + 1);
     if (!isJson) return this.#readCsv(lines(), input, file);
     const blocks = isJsonLines(start) && !path ? lines() : recordLines(all, path, this.#options);
     await spoolLines(blocks, this.#into({ kind: 'json' }, input, file), input.skip);
@@ -96,7 +100,8 @@ export class Reader {
     if (!dialect || (dialect.headLines > 0 && !head.includes(LF) && !this.#options.isFinished)) return;
     file.guesses.push(...dialect.guesses);
     const into = this.#into(dialect.layout, input, file);
-    await spoolLines(all, into, Math.max(input.skip, dialect.headLines), dialect.layout);
+    const last = await spoolLines(all, into, Math.max(input.skip, dialect.headLines), dialect.layout);
+    if (this.#options.comment === undefined) file.warning = totalsWarning(last);
     if (file.positions <= dialect.headLines) file.positions = 0;
   }
 
@@ -105,7 +110,8 @@ export class Reader {
     const last = this.#plainDialect;
     const [header, record] = head.toString('utf8', 0, 4096).split('\n', 2);
     const width = last && record?.split(last.layout.delimiter).length;
-    if (last && header === last.layout.header && width === last.layout.mostFields) return last;
+    if (last && header === last.layout.header && width === last.layout.mostFields && /\d\d/.test(record ?? ''))
+      return last;
     const end = head.indexOf(LF, head.indexOf(LF) + SAMPLE_BYTES) + 1 || head.length;
     const dialect = detectCsv(head.toString('utf8', 0, end), this.#options, this.#expected);
     const isPlain = dialect?.headLines === 1 && dialect.layout.mostFields === dialect.layout.fields.length;
@@ -126,13 +132,22 @@ export class Reader {
       if (index >= dialect.headLines) spool.addRecord(Buffer.from(record), { part, position: index + 1 });
     }
     file.positions = records.length;
+    if (this.#options.comment === undefined) file.warning = totalsWarning(records.at(-1) ?? '');
   }
 
   #into(layout: Layout, { part }: FileInput, extent: Extent): { spool: Spool; part: number; extent: Extent } {
     const key = JSON.stringify(layout);
     let entry = this.#spools.get(key);
     if (!entry) {
-      entry = { layout, spool: new Spool(this.#workspace.newPath(), limitOf(this.#options, 'line_bytes')), parts: [] };
+      entry = {
+        layout,
+        spool: new Spool(
+          this.#workspace.newPath(),
+          limitOf(this.#options, 'line_bytes'),
+          this.#options.blobs !== undefined,
+        ),
+        parts: [],
+      };
       this.#spools.set(key, entry);
     }
     entry.parts.push(part);

@@ -13,13 +13,16 @@ export interface Extent {
   isOpenQuote: boolean;
 }
 
-/** Spools the lines after the first `skip`, and keeps `extent` up to date. CSV records may run over several. */
+/**
+ * Spools the lines after the first `skip`, and keeps `extent` up to date. CSV records may run over several.
+ * Gives the start of the last line.
+ */
 export async function spoolLines(
   blocks: Chunks,
   into: { readonly spool: Spool; readonly part: number; readonly extent: Extent },
   skip: number,
   punctuation?: Punctuation,
-): Promise<void> {
+): Promise<string> {
   const { spool, part, extent } = into;
   const place = (): { part: number; position: number; isTail: boolean } => ({
     part,
@@ -58,12 +61,18 @@ export async function spoolLines(
   };
 
   let waiting: Buffer | undefined;
+  let lastLine = '';
   for await (const block of blocks) {
     let start = 0;
     for (; extent.positions < skip && start < block.length; extent.positions++) {
       start = block.indexOf(LF, start) + 1 || block.length;
     }
+    let end = block.length;
+    while (end > start && '\n,;\t '.includes(String.fromCharCode(block[end - 1] as number))) end--;
+    const lastStart = end > start ? block.lastIndexOf(LF, end - 1) + 1 : -1;
+    if (lastStart >= 0) lastLine = block.toString('latin1', lastStart, lastStart + 20);
     waiting = addBlock(waiting ? Buffer.concat([waiting, block]) : block.subarray(start), false);
   }
   if (waiting) addBlock(waiting, true);
+  return lastLine;
 }

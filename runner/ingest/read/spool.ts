@@ -15,6 +15,7 @@ const SPECIAL_IN_LINES = SPECIAL.slice(2).map((character) => character.charCodeA
 const ANY_SPECIAL = new RegExp(`[${SPECIAL.join('')}]`, 'g');
 const ROW_END = Buffer.from('\n');
 const ROW_BYTES = 2 ** 15;
+const KEPT_BYTES = 1000;
 const FLUSH_BYTES = 2 ** 20;
 
 export interface Place {
@@ -28,25 +29,29 @@ export interface Place {
 export class Spool {
   readonly #path: string;
   readonly #mostLineBytes: number;
+  readonly #rejectsLongLines: boolean;
   #waiting: Buffer[] = [];
   #waitingBytes = 0;
   #longestRow = 0;
   bytes = 0;
 
-  constructor(path: string, mostLineBytes: number) {
+  /** A line that is too long fails its file, unless `rejectsLongLines`: one huge blob must not hold back the rest. */
+  constructor(path: string, mostLineBytes: number, rejectsLongLines: boolean) {
+    this.#rejectsLongLines = rejectsLongLines;
     this.#path = path;
     this.#mostLineBytes = mostLineBytes;
   }
 
   /** Adds lines, and gives their number. It overwrites their line ends. */
   addLines(lines: Buffer, place: Place): number {
-    const isPlain = isUtf8(lines) && !SPECIAL_IN_LINES.some((byte) => lines.includes(byte));
+    const isPlain =
+      lines.length <= this.#mostLineBytes && isUtf8(lines) && !SPECIAL_IN_LINES.some((byte) => lines.includes(byte));
     let count = 0;
     let row = { start: 0, position: place.position };
     for (let start = 0; start < lines.length; ) {
       const found = lines.indexOf(LF, start);
       const end = found < 0 ? lines.length : found;
-      if (end - start > this.#mostLineBytes) throw tooLong(this.#mostLineBytes, place.position + count);
+
       if (!isPlain) this.addRecord(lines.subarray(start, end), { ...place, position: place.position + count });
       count++;
       start = end + 1;
@@ -63,9 +68,13 @@ export class Spool {
 
   /** Adds one record, which may hold anything. */
   addRecord(record: Buffer, place: Place): void {
-    if (record.length > this.#mostLineBytes) throw tooLong(this.#mostLineBytes, place.position);
-    const text = record.toString().replace(ANY_SPECIAL, (character) => ESCAPE + SPECIAL.indexOf(character));
-    this.#addRow(Buffer.from(text), place, true, isUtf8(record) ? '' : 'not valid UTF-8');
+    const isTooLong = record.length > this.#mostLineBytes;
+    if (isTooLong && !this.#rejectsLongLines) throw tooLong(this.#mostLineBytes, place.position);
+    const tooLongReason = `longer than ${this.#mostLineBytes} bytes (limits: line_bytes), so only its start is kept`;
+    const text = record
+      .toString('utf8', 0, isTooLong ? KEPT_BYTES : undefined)
+      .replace(ANY_SPECIAL, (character) => ESCAPE + SPECIAL.indexOf(character));
+    this.#addRow(Buffer.from(text), place, true, isTooLong ? tooLongReason : isUtf8(record) ? '' : 'not valid UTF-8');
   }
 
   #addRow(records: Buffer, { part, position, isTail }: Place, isEscaped: boolean, problem: string): void {

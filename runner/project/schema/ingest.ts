@@ -34,13 +34,14 @@ export const readingEntries = {
   quote: v.optional(v.picklist(['"', "'", 'none'])),
   header: v.optional(v.boolean()),
   skip_lines: v.optional(count),
+  unit_rows: v.optional(count),
   comment: v.optional(text),
   sheet: v.optional(v.union([text, positive])),
   null_values: v.optional(listOf(marker)),
   decimal_separator: v.optional(v.picklist(['.', ','])),
   date_order: v.optional(v.picklist(['day_first', 'month_first', 'year_first'])),
   timestamp_format: v.optional(listOf(text)),
-  epoch_unit: v.optional(v.picklist(['seconds', 'milliseconds', 'microseconds', 'nanoseconds'])),
+  epoch_unit: v.optional(v.picklist(['seconds', 'milliseconds', 'microseconds', 'nanoseconds', 'excel_days'])),
   timezone: v.optional(text),
   limits: v.optional(
     v.strictObject({
