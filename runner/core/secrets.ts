@@ -11,7 +11,7 @@ export function registerSecret(value: string): void {
 
 /** Text as it may be printed or stored: without registered secrets, and without the passwords of URLs. */
 export function redact(text: string): string {
-  let safe = text.replace(/(\b[a-z][a-z0-9+.-]{0,30}:\/\/[^\s:/@"]{0,200}:)[^\s"]{1,500}@/gi, '$1*****@');
+  let safe = text.replace(/(:\/\/[^\s:/@"]{0,200}:)[^\s"]{1,500}@/g, '$1*****@');
   for (const secret of secrets) safe = safe.replaceAll(secret, '*****');
   return safe;
 }

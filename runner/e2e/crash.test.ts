@@ -36,7 +36,7 @@ async function scenario(engine, seed) {
   const pick = (count) => Math.floor(random.next() * count);
   const latest = new Map();
   let [rows, rejects] = [0, 0];
-  let grown;
+  let grown = '';
 
   function change() {
     const events = Array.from({ length: 40 }, () => [pick(60), `2025-06-${10 + pick(15)}`, 1 + pick(99)]);

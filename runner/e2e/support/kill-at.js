@@ -21,6 +21,12 @@ function watch(owner, method, sqlOf) {
 }
 
 if (process.env.ETL_MYSQL_URL) watch(require('mysql2').Connection.prototype, 'query', ([sql]) => sql.sql ?? sql);
-else watch(require('@duckdb/node-bindings'), 'query', ([, sql]) => sql);
+else {
+  // The native functions are read-only, so the build is handed a copy of the module.
+  const native = require('@duckdb/node-bindings');
+  const copy = Object.fromEntries(Object.getOwnPropertyNames(native).map((name) => [name, native[name]]));
+  require.cache[require.resolve('@duckdb/node-bindings')].exports = copy;
+  watch(copy, 'query', ([, sql]) => sql);
+}
 
 process.on('exit', () => console.error(`writing statements: ${count}`));
