@@ -57,3 +57,8 @@ sensors:
     stg:
       <<: *server
       url: "{{ env_var('ETL_MYSQL_STG_URL', '') or env_var('ETL_MYSQL_URL') }}"
+
+    spark:
+      <<: *server
+      type: spark
+      url: "{{ env_var('ETL_SPARK_URL') }}"

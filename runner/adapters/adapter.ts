@@ -40,11 +40,19 @@ export interface TableLayout {
   readonly indexes?: readonly { readonly columns: readonly string[]; readonly unique: boolean }[];
 }
 
+/** How a table's rows are spread over files, on an engine that skips files. Each list holds names of columns. */
+export interface Arrangement {
+  readonly partitionBy: readonly string[];
+  readonly zorderBy: readonly string[];
+  readonly clusterBy: readonly string[];
+}
+
 export interface Swap {
   readonly staged: RelationName;
   readonly target: RelationName;
   /** What stands under the target's name now. */
   readonly replaces: RelationKind | undefined;
+  readonly arrangement?: Arrangement | undefined;
 }
 
 /** `volatile` covers the clock, randomness, the session, and user-defined functions, which may read anything. */
@@ -82,6 +90,8 @@ export interface Connection {
   createView(relation: RelationName, sql: string, replaces?: RelationKind): Promise<void>;
   /** Puts staged tables in place and drops what they replace, at one moment for readers. */
   swap(swaps: readonly Swap[]): Promise<void>;
+  /** Compacts a table's files, and orders their rows. */
+  optimize?(relation: RelationName, arrangement: Arrangement): Promise<void>;
   rename(from: RelationName, to: RelationName, kind: RelationKind): Promise<void>;
   /** Does nothing if it does not exist. */
   drop(relation: RelationName, kind: RelationKind): Promise<void>;
@@ -116,6 +126,8 @@ export interface Capabilities {
   readonly indexes: boolean;
   /** A query's columns have the types that its SQL asks for, and not merely the right kinds. */
   readonly exactTypes: boolean;
+  /** A transaction may change the state tables and one other relation, which it may also swap or define. */
+  readonly oneTablePerCommit?: boolean;
 }
 
 /** An open warehouse. One opened for writing holds the writer's lock until it is closed or its process ends. */
@@ -130,6 +142,8 @@ export interface Adapter {
   withConnection<T>(work: (connection: Connection) => Promise<T>): Promise<T>;
   /** Classifies functions by their lower-case names. */
   functionKinds(): Promise<(name: string) => FunctionKind>;
+  /** Names the runner's own tables, for an engine that writes them in batches. */
+  setStateTables?(tables: readonly RelationName[]): void;
   /** Cancels the running statements. Their calls reject. */
   interrupt(): Promise<void>;
   close(): Promise<void>;

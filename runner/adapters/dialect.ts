@@ -13,7 +13,7 @@ export interface Lexicon {
 /** Writes SQL for one engine. It needs no connection, and loads no driver. */
 export interface Dialect {
   /** The prefix of dispatched macros. */
-  readonly name: 'duckdb' | 'mysql';
+  readonly name: 'duckdb' | 'mysql' | 'spark';
   readonly lexicon: Lexicon;
   readonly maxIdentifierLength: number;
   quote(identifier: string): string;

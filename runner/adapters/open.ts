@@ -3,9 +3,10 @@ import type { Adapter, OpenOptions } from './adapter.ts';
 import type { Dialect } from './dialect.ts';
 import { duckdbDialect } from './duckdb/dialect.ts';
 import { mysqlDialect } from './mysql/dialect.ts';
+import { sparkDialect } from './spark/dialect.ts';
 
 export function dialectOf({ type }: Pick<Target, 'type'>): Dialect {
-  return { duckdb: duckdbDialect, mysql: mysqlDialect }[type];
+  return { duckdb: duckdbDialect, mysql: mysqlDialect, spark: sparkDialect }[type];
 }
 
 /** Loads only the driver that the target needs. */
@@ -15,5 +16,7 @@ export async function openAdapter(target: Target, options: OpenOptions): Promise
       return (await import('./duckdb/adapter.ts')).openDuckdb(target, options);
     case 'mysql':
       return (await import('./mysql/adapter.ts')).openMysql(target, options);
+    case 'spark':
+      return (await import('./spark/adapter.ts')).openSpark(target, options);
   }
 }

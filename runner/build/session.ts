@@ -2,6 +2,7 @@ import type { Adapter, OpenOptions } from '../adapters/adapter.ts';
 import { openAdapter } from '../adapters/open.ts';
 import { StreamConnections } from '../ingest/stream/connections.ts';
 import type { Target } from '../project/target.ts';
+import { STATE_TABLES } from '../state/schema.ts';
 import { StateStore } from '../state/store.ts';
 import { Catalog } from './catalog.ts';
 import type { CommandContext, Project } from './project.ts';
@@ -65,6 +66,8 @@ export function withSession<T>(
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
   return withAdapter(project, project.manifest, access, async (adapter) => {
+    const { database, schema } = project.manifest.target;
+    adapter.setStateTables?.(STATE_TABLES.map(({ name }) => ({ database, schema, identifier: name })));
     const store = await StateStore.open(adapter, project.manifest.target, access);
     const streams = project.streams ?? new StreamConnections();
     const session: Session = { ...project, access, adapter, store, streams, catalog: new Catalog() };

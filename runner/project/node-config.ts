@@ -40,6 +40,8 @@ export interface ModelConfig extends RelationConfig {
   readonly strategy: 'partitions' | 'append' | 'merge' | 'delete+insert' | 'microbatch' | 'custom';
   readonly uniqueKey: readonly string[];
   readonly partitionBy: readonly string[];
+  readonly zorder: readonly string[];
+  readonly liquidClusteredBy: readonly string[];
   readonly onSchemaChange: 'ignore' | 'fail' | 'append_new_columns' | 'sync_all_columns';
   readonly mergeUpdateColumns: readonly string[];
   readonly mergeExcludeColumns: readonly string[];

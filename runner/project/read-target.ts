@@ -9,9 +9,10 @@ import { didYouMean } from '../core/suggest.ts';
 import type { Findings } from './findings.ts';
 import { lakeSettings, resolveLocation } from './schema/lake.ts';
 import { mysqlSettings } from './schema/mysql-profile.ts';
-import { duckdbOutputSchema, mysqlOutputSchema, UNSUPPORTED_DUCKDB_KEYS } from './schema/profile.ts';
+import { duckdbOutputSchema, mysqlOutputSchema, sparkOutputSchema, UNSUPPORTED_DUCKDB_KEYS } from './schema/profile.ts';
+import { sparkSettings } from './schema/spark-profile.ts';
 import { visibleStreams } from './schema/streams.ts';
-import type { DuckdbTarget, MysqlTarget, Target } from './target.ts';
+import type { DuckdbTarget, MysqlTarget, SparkTarget, Target } from './target.ts';
 import type { YamlDocument } from './yaml/parse-yaml.ts';
 import type { Place } from './yaml/place.ts';
 import { renderMapping } from './yaml/render-yaml.ts';
@@ -25,7 +26,7 @@ interface Choice {
   readonly findings: Findings;
 }
 
-type Output = v.InferOutput<typeof duckdbOutputSchema | typeof mysqlOutputSchema>;
+type Output = v.InferOutput<typeof duckdbOutputSchema | typeof mysqlOutputSchema | typeof sparkOutputSchema>;
 type Common = Omit<Target, 'type' | 'schema'>;
 
 function withHome(path: string): string {
@@ -109,7 +110,21 @@ function mysqlTarget(written: JsonObject, place: Place, choice: Choice): MysqlTa
   return { ...commonOf(output, place, choice, shown), type: 'mysql', schema, server };
 }
 
-const READERS = { duckdb: duckdbTarget, mysql: mysqlTarget, mariadb: mysqlTarget };
+function sparkTarget(written: JsonObject, place: Place, choice: Choice): SparkTarget {
+  const output = validate(sparkOutputSchema, written, place, choice.findings);
+  const server = sparkSettings(output, { name: choice.name, at: place.at, baseDir: choice.root });
+  const { host, port, user, schema } = server;
+  const shown = { type: 'spark', database: null, schema, method: 'thrift', host, port, user };
+  return { ...commonOf(output, place, choice, shown), type: 'spark', schema, server };
+}
+
+const READERS = {
+  duckdb: duckdbTarget,
+  mysql: mysqlTarget,
+  mariadb: mysqlTarget,
+  spark: sparkTarget,
+  hive2: sparkTarget,
+};
 
 /** One output of a profile. Its `type` may be left to its `url`. */
 export function readTarget({ value, place }: YamlDocument, render: YamlRenderer, choice: Choice): Target {

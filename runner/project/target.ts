@@ -3,13 +3,14 @@ import type { JsonObject } from '../core/json.ts';
 import type { StorageSettings } from '../storage/location.ts';
 import type { LakeSettings } from './schema/lake.ts';
 import type { MysqlSettings } from './schema/mysql-profile.ts';
+import type { SparkSettings } from './schema/spark-profile.ts';
 import type { StreamSettings } from './schema/streams.ts';
 
 interface TargetBase {
   readonly name: string;
   readonly profileName: string;
   readonly at: Location;
-  /** On DuckDB the file's name without its extension, as in dbt-duckdb. Absent on MySQL. */
+  /** On DuckDB the file's name without its extension, as in dbt-duckdb. Absent on a server. */
   readonly database?: string;
   readonly schema: string;
   readonly threads: number;
@@ -40,4 +41,9 @@ export interface MysqlTarget extends TargetBase {
   readonly server: MysqlSettings;
 }
 
-export type Target = DuckdbTarget | MysqlTarget;
+export interface SparkTarget extends TargetBase {
+  readonly type: 'spark';
+  readonly server: SparkSettings;
+}
+
+export type Target = DuckdbTarget | MysqlTarget | SparkTarget;

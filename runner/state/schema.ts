@@ -41,7 +41,13 @@ export const RESULTS_TABLE: StateTable = {
   layout: { indexes: [{ columns: ['started_at'], unique: false }] },
 };
 
-const TABLES: readonly StateTable[] = [META_TABLE, RECORDS_TABLE, RUNS_TABLE, RESULTS_TABLE, ...INGEST_TABLES];
+export const STATE_TABLES: readonly StateTable[] = [
+  META_TABLE,
+  RECORDS_TABLE,
+  RUNS_TABLE,
+  RESULTS_TABLE,
+  ...INGEST_TABLES,
+];
 
 /** Takes the state tables from one format to the next. Where DDL commits at once, a crash can make it run twice. */
 export type Migration = (connection: Connection, table: (name: string) => RelationName) => Promise<void>;
@@ -78,7 +84,7 @@ export async function writeMeta(
 }
 
 export function missingTables(existing: ReadonlySet<string>): StateTable[] {
-  return TABLES.filter(({ name }) => !existing.has(name));
+  return STATE_TABLES.filter(({ name }) => !existing.has(name));
 }
 
 export async function createStateTable(connection: Connection, home: RelationName, table: StateTable): Promise<void> {

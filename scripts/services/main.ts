@@ -11,8 +11,9 @@ import { mysql } from './mysql.ts';
 import { stopDaemon } from './processes.ts';
 import { python } from './python.ts';
 import type { Service, Variables } from './service.ts';
+import { spark } from './spark.ts';
 
-const SERVICES: readonly Service[] = [mysql, mariadb, kafka, python, chromium, moto, namenode, datanode];
+const SERVICES: readonly Service[] = [mysql, mariadb, kafka, python, chromium, moto, namenode, datanode, spark];
 
 const root = resolve(packageRoot, process.env.ETL_SERVICES_DIR ?? '.services');
 const folderOf = ({ name }: Service): string => join(root, name);

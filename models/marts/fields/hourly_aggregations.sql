@@ -1,5 +1,5 @@
 {{ config(materialized='incremental', incremental_strategy='partitions',
-          partition_by='date_utc', unique_key=['field_id', 'hour_start']) }}
+          partition_by='date_utc', unique_key=['field_id', 'hour_start'], zorder=['field_id', 'hour_start']) }}
 
 with readings as (
     select readings.*, {{ truncate_time('hour', 'timestamp_parsed') }} as hour_start

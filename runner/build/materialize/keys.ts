@@ -1,4 +1,4 @@
-import type { TableLayout } from '../../adapters/adapter.ts';
+import type { Arrangement, TableLayout } from '../../adapters/adapter.ts';
 import { EtlError } from '../../core/errors.ts';
 import { digest } from '../../core/hash.ts';
 import { didYouMean } from '../../core/suggest.ts';
@@ -16,7 +16,7 @@ export function findColumn(columns: readonly Column[], name: string): Column | u
 
 /** The columns that a setting names, which must all exist. */
 export function namedColumns(
-  { node }: Job,
+  { node }: Pick<Job, 'node'>,
   setting: string,
   names: readonly string[],
   columns: readonly Column[],
@@ -110,5 +110,16 @@ export function layoutOf(job: Job, columns: readonly Column[], isKeyUnique: bool
       ...plain.map((list) => ({ columns: list, unique: false })),
       ...node.config.indexes.map(({ columns: list, unique }) => ({ columns: names('indexes', list), unique })),
     ],
+  };
+}
+
+export function arrangementOf(node: BuiltNode, columns: readonly Column[]): Arrangement | undefined {
+  if (node.kind !== 'model') return undefined;
+  const names = (setting: string, list: readonly string[]): string[] =>
+    namedColumns({ node }, setting, list, columns).map(({ name }) => name);
+  return {
+    partitionBy: names('partition_by', node.config.partitionBy),
+    zorderBy: names('zorder', node.config.zorder),
+    clusterBy: names('liquid_clustered_by', node.config.liquidClusteredBy),
   };
 }

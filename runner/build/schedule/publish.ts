@@ -1,11 +1,12 @@
-import type { Connection } from '../../adapters/adapter.ts';
+import type { Connection, Swap } from '../../adapters/adapter.ts';
+import { messageOf } from '../../core/errors.ts';
 import { logRows, prepareChangeLog } from '../../state/change-log.ts';
 import type { RelationState } from '../../state/records.ts';
 import type { StateChanges } from '../../state/store.ts';
 import { locating } from '../locate-error.ts';
 import { haveSameColumns } from '../materialize/compare-content.ts';
 import type { Change } from '../materialize/job.ts';
-import { findColumn } from '../materialize/keys.ts';
+import { arrangementOf, findColumn } from '../materialize/keys.ts';
 import type { Session } from '../session.ts';
 import { type Draft, stateAfter } from './draft.ts';
 import { withRetries } from './retry.ts';
@@ -52,11 +53,13 @@ async function decorate(session: Session, connection: Connection, { node, change
     });
 }
 
+function swapOf({ catalog }: Session, { node, change }: Staged): Swap | undefined {
+  return change.swap && { staged: change.swap, target: node.relation, replaces: catalog.kindOf(node.relation) };
+}
+
 /** Puts new tables and views in place. Tables that belong together go at one moment. */
 async function define(session: Session, connection: Connection, staged: readonly Staged[]): Promise<void> {
-  const swaps = staged.flatMap(({ node: { relation }, change }) =>
-    change.swap ? [{ staged: change.swap, target: relation, replaces: session.catalog.kindOf(relation) }] : [],
-  );
+  const swaps = staged.flatMap((each) => swapOf(session, each) ?? []);
   if (swaps.length > 0) await connection.swap(swaps);
   for (const each of staged) {
     await locating(each.assessment.compiled, each.node.at, async () => {
@@ -140,6 +143,40 @@ async function publishInSteps(
   });
 }
 
+/** Where a commit covers one table: each goes with its own record, and what `record` adds goes with the last. */
+async function publishEach(
+  session: Session,
+  connection: Connection,
+  staged: readonly Staged[],
+  record: (changes: StateChanges) => void,
+): Promise<void> {
+  if (staged.length === 0) return session.store.commit(connection, record);
+  const steps = staged.map((each) => ({ each, arrangement: arrangementOf(each.node, each.change.columns) }));
+  for (const { each, arrangement } of steps) {
+    const { node, change, assessment } = each;
+    const [swap, write] = [swapOf(session, each), writing(session, [each])];
+    await locating(assessment.compiled, node.at, () =>
+      session.store.commit(connection, async (changes) => {
+        if (swap) await connection.swap([{ ...swap, arrangement }]);
+        await change.define?.(connection);
+        await write(connection, changes);
+        if (each === staged.at(-1)) record(changes);
+      }),
+    );
+    session.catalog.set(node.relation, change.kind);
+    try {
+      if (swap || change.define) await decorate(session, connection, each);
+      const isOrdered = arrangement && arrangement.zorderBy.length + arrangement.clusterBy.length > 0;
+      const isWritten = change.kind === 'table' && (swap || change.content.kind !== 'same');
+      if (isOrdered && isWritten) await connection.optimize?.(node.relation, arrangement);
+    } catch (error) {
+      session.signal.throwIfAborted();
+      const text = `${node.name} is published, but could not be described or optimized: ${messageOf(error)}`;
+      session.emit({ kind: 'message', level: 'warn', text, at: node.at });
+    }
+  }
+}
+
 /** Makes staged versions visible, with their records and whatever `record` adds. */
 export async function publish(
   session: Session,
@@ -147,6 +184,7 @@ export async function publish(
   staged: readonly Staged[],
   record: (changes: StateChanges) => void,
 ): Promise<void> {
+  if (session.adapter.capabilities.oneTablePerCommit) return publishEach(session, connection, staged, record);
   if (!session.adapter.capabilities.transactionalDdl) return publishInSteps(session, connection, staged, record);
   await session.store.commit(connection, async (changes) => {
     await publishWithin(session, connection, staged, changes);

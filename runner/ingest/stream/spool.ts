@@ -137,7 +137,7 @@ export function spoolFolder(root: string, target: Target, name: string): string 
   const place =
     target.type === 'duckdb'
       ? relative(root, target.path)
-      : (target.server.socket ?? `${target.server.host}:${target.server.port}`);
+      : (target.type === 'mysql' && target.server.socket) || `${target.server.host}:${target.server.port}`;
   const spools = join(root, '.etl', 'spool');
   const folder = join(spools, `${name.replace(/[^\w.-]/g, '_')}-${digest([place, target.schema, name], 12)}`);
   return onDisk(folder, () => {

@@ -94,6 +94,9 @@ export function modelConfig(
       at: at('merge_exclude_columns'),
     });
   }
+  if (values.zorder?.length && values.liquid_clustered_by?.length) {
+    throw new UsageError('give `zorder` or `liquid_clustered_by`, not both', { at: at('zorder') });
+  }
   if (strategy === 'microbatch' && values.begin && !/^\d{4}-\d\d-\d\d/.test(values.begin)) {
     throw new UsageError(`\`begin\`: expected a date such as 2025-01-31, not \`${values.begin}\``, { at: at('begin') });
   }
@@ -102,6 +105,8 @@ export function modelConfig(
     strategy,
     uniqueKey,
     partitionBy,
+    zorder: listOf(values.zorder),
+    liquidClusteredBy: listOf(values.liquid_clustered_by),
     onSchemaChange: values.on_schema_change ?? 'ignore',
     mergeUpdateColumns: values.merge_update_columns ?? [],
     mergeExcludeColumns: values.merge_exclude_columns ?? [],

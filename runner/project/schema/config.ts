@@ -46,6 +46,8 @@ const model = v.looseObject({
   ...optional({
     incremental_strategy: name,
     partition_by: anything,
+    zorder: nameOrNames,
+    liquid_clustered_by: nameOrNames,
     on_schema_change: v.picklist(['ignore', 'fail', 'append_new_columns', 'sync_all_columns']),
     merge_update_columns: names,
     merge_exclude_columns: names,

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { lakeTargetEntries, locationSchema } from './lake.ts';
 import { mysqlProfileEntries } from './mysql-profile.ts';
+import { sparkProfileEntries } from './spark-profile.ts';
 import { streamProfileEntries } from './streams.ts';
 import { accepted, anything, flag, mapping, mappingOf, name, optional, text, wholeNumber } from './values.ts';
 
@@ -45,4 +46,11 @@ export const mysqlOutputSchema = v.object({
   ...common,
   ...mysqlProfileEntries,
   ...accepted('driver'),
+});
+
+export const sparkOutputSchema = v.object({
+  type: v.picklist(['spark', 'hive2']),
+  ...common,
+  ...sparkProfileEntries,
+  ...accepted('retry_all', 'poll_interval', 'query_retries'),
 });

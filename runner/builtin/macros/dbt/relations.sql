@@ -55,7 +55,8 @@
 {% macro information_schema_name(database) %}{{ return('information_schema') }}{% endmacro %}
 
 {# A query for the schemas of a database, as schema_name. #}
-{% macro schemas_sql(database) -%}
+{% macro schemas_sql(database) %}{{ return(adapter.dispatch('schemas_sql', 'dbt')(database)) }}{% endmacro %}
+{% macro default__schemas_sql(database) -%}
   select schema_name as schema_name from information_schema.schemata
   {%- if database and target.database %} where lower(catalog_name) = {{ etl.text_literal(database | lower | trim('"')) }}{% endif -%}
 {%- endmacro %}
@@ -68,6 +69,10 @@
 {% endmacro %}
 
 {% macro list_relations_without_caching(schema_relation) %}
+  {{ return(adapter.dispatch('list_relations_without_caching', 'dbt')(schema_relation)) }}
+{% endmacro %}
+
+{% macro default__list_relations_without_caching(schema_relation) %}
   {% set query %}
     select table_catalog as {{ adapter.quote('database') }}, table_name as name, table_schema as {{ adapter.quote('schema') }},
       case table_type when 'VIEW' then 'view' else 'table' end as type

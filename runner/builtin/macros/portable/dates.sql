@@ -67,6 +67,10 @@
 {% macro add_time(value, amount, unit) -%}
   {%- do etl.require_one_of('the unit in add_time', unit,
     ['year', 'month', 'week', 'day', 'hour', 'minute', 'second', 'microsecond']) -%}
+  {{- adapter.dispatch('add_time', 'etl')(value, amount, unit) -}}
+{%- endmacro %}
+
+{% macro default__add_time(value, amount, unit) -%}
   ({{ etl.to_timestamp(value) }} + interval ({{ amount }}) {{ unit }})
 {%- endmacro %}
 

@@ -9,5 +9,8 @@
 #}
 {% macro round_half_up(value, places=0) -%}
   {%- set scaled = 'abs(' ~ value ~ ') * 1e' ~ places -%}
-  (sign({{ value }}) * floor({{ scaled }} + 5e-1 + least({{ scaled }} * 1e-12, 1e-3)) / 1e{{ places }} + 0e0)
+  {%- set lifted = scaled ~ ' + 5e-1 + least(' ~ scaled ~ ' * 1e-12, 1e-3)' -%}
+  (sign({{ value }}) * {{ adapter.dispatch('whole_part', 'etl')(lifted) }} / 1e{{ places }} + 0e0)
 {%- endmacro %}
+
+{% macro default__whole_part(value) -%} floor({{ value }}) {%- endmacro %}

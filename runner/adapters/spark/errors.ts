@@ -1,0 +1,71 @@
+import { EtlError, messageOf } from '../../core/errors.ts';
+import type { SparkSettings } from '../../project/schema/spark-profile.ts';
+import { EngineError } from '../adapter.ts';
+import { LoginRefused } from './transport.ts';
+
+export function addressOf({ host, port }: SparkSettings): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+/** Spark's message without the Java around it: class names, stack, query plan and its excerpt of the SQL. */
+export function statementError(raw: string, sql: string): EngineError {
+  const [head = ''] = raw.split(/\n\s+at [\w.$/]+[(<]|\n+== SQL|\nDriver stacktrace|;\n['A-Z+]/);
+  const start = [...head.matchAll(/\[[A-Z][A-Z_.\d]+\] /g)].at(-1)?.index;
+  const message = head
+    .slice(start ?? 0)
+    .replace(/^((Error running query: )?([\w$]+\.)+\w+(Exception|Error): |Error running query: |\s+)+/, '')
+    .replace(/\s*SQLSTATE: \w+|;? ?\(?line \d+,? pos \d+\)?;?/g, '')
+    .trim();
+  const line = /line (\d+),? pos(?:ition)? \d+/.exec(raw.split(/\n\s+at /)[0] ?? '')?.[1];
+  return new EngineError(message, {
+    sql,
+    line: line === undefined ? undefined : Number(line),
+    near: /(?:with name|table or view|routine) (?:`[^`]+`\.)*`([^`]+)`/.exec(message)?.[1],
+    isTransient: /^\[DELTA_CONCURRENT_/.test(message),
+  });
+}
+
+export function hasCode(error: unknown, code: RegExp): boolean {
+  return error instanceof EngineError && code.test(/^\[([\w.]+)\]/.exec(error.message)?.[1] ?? '');
+}
+
+export const isMissing = (error: unknown): boolean => hasCode(error, /^(TABLE_OR_VIEW|SCHEMA)_NOT_FOUND$/);
+
+/** Gives `fallback` in place of the error for a table or schema that is not there. */
+export function whenMissing<T>(fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (isMissing(error)) return fallback;
+    throw error;
+  };
+}
+
+export function lostConnection(settings: SparkSettings, cause: unknown, sql: string): EngineError {
+  return new EngineError(`lost the connection to Spark at ${addressOf(settings)}: ${messageOf(cause)}`, {
+    sql,
+    isTransient: true,
+  });
+}
+
+function adviceFor({ tls, usesSasl }: SparkSettings, error: unknown): string {
+  const { code = '' } = error as { code?: string };
+  if (error instanceof LoginRefused) {
+    return /mechanism/i.test(error.message)
+      ? 'The server wants Kerberos, which etl does not speak.'
+      : 'Check `user` and `password`.';
+  }
+  if (/CERT|SIGNATURE/.test(code))
+    return 'Name the certificate of its authority in `ssl_ca`, and the host as the certificate does.';
+  if (code === 'ENOENT') return 'Check `ssl_ca`.';
+  if (/^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH)$/.test(code))
+    return 'Check the host and the port, and that the Thrift server runs.';
+  return `Check that this is the Thrift server's binary port, and that the server ${tls ? 'uses' : 'does not use'} TLS (\`use_ssl\`) and ${usesSasl ? 'uses' : 'does not use'} SASL (\`auth\`).`;
+}
+
+export function connectError(settings: SparkSettings, error: unknown): EtlError {
+  const reason = messageOf(error).split('\n')[0] || (error as { code?: string }).code;
+  const problem = error instanceof LoginRefused ? `the login of ${settings.user} was refused (${reason})` : reason;
+  return new EtlError(`cannot connect to Spark at ${addressOf(settings)}: ${problem}`, {
+    notes: [adviceFor(settings, error)],
+    cause: error,
+  });
+}
