@@ -1,5 +1,6 @@
 import type { Case } from '../support/case.ts';
 import { incremental } from './incremental.ts';
+import { ingestLarge, ingestMany } from './ingest.ts';
 import { kafka } from './kafka.ts';
 
-export const CASES: readonly Case[] = [incremental, kafka];
+export const CASES: readonly Case[] = [incremental, ingestLarge, ingestMany, kafka];
