@@ -1,6 +1,6 @@
 import { expect, it, vi } from 'vitest';
 import { bareWarehouse, onConnection } from '../e2e/support/adapters.ts';
-import { forEachEngine } from '../e2e/support/engines.ts';
+import { forAllEngines } from '../e2e/support/engines.ts';
 import { EngineError } from './adapter.ts';
 
 const TEXTS = [
@@ -41,10 +41,14 @@ const ROWS = [
 const SLOW = {
   duckdb: 'select count(*) from range(100000000000) where hash(range) = 1',
   mysql: 'select sleep(60)',
+  spark: 'select count(*) from range(100000000000) where xxhash64(id) = 1',
 };
 
-forEachEngine('an adapter', (engine) => {
+forAllEngines('an adapter', (engine) => {
   const test = (title, body) => it(title, onConnection(engine, body));
+  const isSpark = engine.type === 'spark';
+  // Delta has no type for a time of day.
+  const kinds = isSpark ? KINDS.with(-1, 'text') : KINDS;
 
   test('gives back each type as it was stored, also from a copy and a view', async (c, { create, relation, rows }) => {
     await create('a', TYPES);
@@ -53,7 +57,7 @@ forEachEngine('an adapter', (engine) => {
     await c.createView(relation('v'), 'select * from a');
     for (const name of ['a', 'b', 'v']) {
       expect(await rows(`select * from ${name} order by t`)).toEqual(ROWS);
-      expect((await c.columns(relation(name))).map(({ kind }) => kind)).toEqual(KINDS);
+      expect((await c.columns(relation(name))).map(({ kind }) => kind)).toEqual(kinds);
     }
     const columns = await c.columns(relation('a'));
     await c.createTable(relation('again'), columns);
@@ -129,7 +133,7 @@ forEachEngine('an adapter', (engine) => {
   });
 
   test('swaps tables and views in any direction, under odd and long names', async (c, { relation, rows, schema }) => {
-    const target = relation(`we"ird \`?\\ ${'n'.repeat(53)}`);
+    const target = relation(isSpark ? 'n'.repeat(128) : `we"ird \`?\\ ${'n'.repeat(53)}`);
     const read = () => rows(`select * from ${c.dialect.relation(target)}`);
     let replaces: string | undefined;
     for (const [n, kind] of ['table', 'table', 'view', 'view', 'table'].entries()) {
@@ -164,7 +168,7 @@ forEachEngine('an adapter', (engine) => {
     expect(await c.columns(relation('a'))).toEqual([wide, text]);
     const comments = `select column_comment from information_schema.columns
       where table_schema = '${schema}' and table_name = 'a' order by ordinal_position`;
-    expect((await rows(comments))[1]).toEqual(["it's \\ é"]);
+    expect((await rows(isSpark ? 'describe a' : comments))[1].at(-1)).toBe("it's \\ é");
   });
 
   test('tells rows apart by count, case, spaces and the end of long text', async (c, { create, relation, rows }) => {
@@ -228,7 +232,7 @@ forEachEngine('an adapter', (engine) => {
   });
 
   test('points at the fault in a query', async (c) => {
-    const syntax = await c.query('\n\nselect 1 as a,\n2 as b\nfrom from').catch((error) => error);
+    const syntax = await c.query('\n\nselect 1 as a,\n2 as b\nfrom )').catch((error) => error);
     expect(syntax).toBeInstanceOf(EngineError);
     expect(syntax).toMatchObject({ line: 5, isTransient: false });
     await expect(c.describe('select nope from (select 1 as n) as q')).rejects.toMatchObject({ near: 'nope' });

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { rowObjects } from '../../core/table.ts';
 import { expectCloseRows, snapped } from '../support/close-rows.ts';
-import { duckdb, forEachEngine } from '../support/engines.ts';
+import { duckdb, forAllEngines, SPARK_MILLISECONDS } from '../support/engines.ts';
 import { type TestProject, testProject } from '../support/project.ts';
 import { SCALAR_CASES, type ScalarCase } from './scalar-cases.ts';
 
@@ -67,38 +67,39 @@ const queries = {
   ),
 };
 
-const files = {
+const filesFor = (kinds: string[]) => ({
   'seeds/points.csv': POINTS,
   'seeds/pairs.csv': `a,b\n${PAIRS.map((pair) => pair.join()).join('\n')}\n`,
   ...Object.fromEntries([
     ...Object.entries(SCALAR_CASES).map(([name, scalar]) => [
       `models/${name}_input.sql`,
-      `{{ config(materialized='table') }} ${inputOf(scalar)}`,
+      `{{ config(materialized='${kinds[0]}') }} ${inputOf(scalar)}`,
     ]),
     ...Object.entries(queries).flatMap(([name, sql]) =>
-      ['table', 'view'].map((kind) => [`models/${name}_${kind}.sql`, `{{ config(materialized='${kind}') }} ${sql}`]),
+      kinds.map((kind) => [`models/${name}_${kind}.sql`, `{{ config(materialized='${kind}') }} ${sql}`]),
     ),
   ]),
-};
+});
 
-forEachEngine('portable macros', (engine) => {
+forAllEngines('portable macros', (engine) => {
   const cleanups: (() => unknown)[] = [];
   const results: Record<string, Record<string, unknown>[]> = {};
+  const kinds = engine.type === 'spark' ? ['view'] : ['table', 'view'];
   let project: TestProject;
 
   beforeAll(async () => {
-    project = await testProject(engine, files, (action) => cleanups.push(action));
+    project = await testProject(engine, filesFor(kinds), (action) => cleanups.push(action));
     await project.ok('build');
-    const names = Object.keys(queries).flatMap((name) => [`${name}_table`, `${name}_view`]);
+    const names = Object.keys(queries).flatMap((name) => kinds.map((kind) => `${name}_${kind}`));
     const tables = await project.queryAll(names.map((name) => `select * from ${name}`));
     for (const [index, table] of tables.entries()) results[names[index]] = rowObjects(table);
-  });
+  }, SPARK_MILLISECONDS);
   afterAll(async () => {
     for (const action of cleanups) await action();
   });
 
   // MySQL turns a warning into an error inside `create table`, and prints a view's SQL anew.
-  describe.each(['table', 'view'])('in a %s', (kind) => {
+  describe.each(kinds)('in a %s', (kind) => {
     const rows = (name: string) => results[`${name}_${kind}`];
 
     it.each(Object.entries(SCALAR_CASES))('%s', (name, scalar) => {

@@ -3,7 +3,9 @@ import { onTestFinished } from 'vitest';
 import type { Connection, OpenOptions } from '../../adapters/adapter.ts';
 import { openDuckdb } from '../../adapters/duckdb/adapter.ts';
 import { openMysql } from '../../adapters/mysql/adapter.ts';
+import { openSpark } from '../../adapters/spark/adapter.ts';
 import { mysqlSettings } from '../../project/schema/mysql-profile.ts';
+import { sparkSettings } from '../../project/schema/spark-profile.ts';
 import { type Engine, scratchDatabase, scratchFolder } from './engines.ts';
 
 const at = { path: 'profiles.yml', line: 1 };
@@ -20,15 +22,24 @@ const withDefaults = (options: Partial<OpenOptions>) => ({ access: 'write', lock
 
 /** An adapter on a server, closed at the end of the test. */
 export function openUrl(url: string, options: Partial<OpenOptions> = {}) {
+  if (url.startsWith('hive2:')) {
+    const server = sparkSettings({ url }, { name: 'test', at, baseDir: '.' });
+    return closedLater(openSpark({ name: 'test', at, type: 'spark', server, storage: {} }, withDefaults(options)));
+  }
   const server = mysqlSettings({ url }, { name: 'test', at, baseDir: '.' });
   return closedLater(openMysql({ name: 'test', at, type: 'mysql', server }, withDefaults(options)));
 }
 
 /** An empty warehouse, and a way to open it with no project around it. */
 export async function bareWarehouse(engine: Engine) {
-  const url = engine.type === 'mysql' ? await scratchDatabase(engine) : '';
+  const url = engine.type === 'duckdb' ? '' : await scratchDatabase(engine);
   const path = url ? '' : join(scratchFolder(), 'test.duckdb');
   const schema = url ? new URL(url).pathname.slice(1) : 'main';
+  if (engine.type === 'spark') {
+    const adapter = await openUrl(url);
+    await adapter.withConnection((connection) => connection.createSchema({ schema }));
+    await adapter.close();
+  }
   const file = { name: 'test', at, path, settings: {}, configOptions: {}, extensions: [], attach: [] };
   return {
     url,

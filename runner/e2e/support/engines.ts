@@ -6,8 +6,8 @@ import { describe, onTestFinished } from 'vitest';
 import { needs } from './services.ts';
 
 export interface Engine {
-  readonly name: 'duckdb' | 'mysql' | 'mariadb';
-  readonly type: 'duckdb' | 'mysql';
+  readonly name: 'duckdb' | 'mysql' | 'mariadb' | 'spark';
+  readonly type: 'duckdb' | 'mysql' | 'spark';
   /** A server's admin URL, without a database. */
   readonly url?: string;
 }
@@ -18,6 +18,10 @@ const SERVERS = { mysql: 'ETL_TEST_MYSQL_URL', mariadb: 'ETL_TEST_MARIADB_URL' }
 
 /** `ETL_TEST_ENGINES=duckdb,mariadb` narrows the loops while you work. */
 const isWanted = (name: string) => process.env.ETL_TEST_ENGINES?.split(',').includes(name) ?? true;
+
+const isSparkNamed = !!process.env.ETL_TEST_ENGINES && isWanted('spark');
+
+export const SPARK_MILLISECONDS = 1_200_000;
 
 /** Defines a suite once for MySQL and once for MariaDB. */
 export function forEachServer(title: string, suite: (engine: Engine) => void) {
@@ -30,10 +34,26 @@ export function forEachServer(title: string, suite: (engine: Engine) => void) {
   }
 }
 
-/** Defines a suite once for each engine. */
+/** Defines a suite for Spark. */
+export function onSpark(title: string, suite: (engine: Engine) => void) {
+  if (!isWanted('spark')) return;
+  describe(`${title} on spark`, { timeout: SPARK_MILLISECONDS }, () => {
+    const url = needs('ETL_TEST_SPARK_URL', 'spark');
+    if (url) suite({ name: 'spark', type: 'spark', url });
+  });
+}
+
+/** Defines a suite once for each engine. A write to Spark takes seconds, so it is among them only when it is named. */
 export function forEachEngine(title: string, suite: (engine: Engine) => void) {
   if (isWanted('duckdb')) describe(`${title} on duckdb`, () => suite(duckdb));
   forEachServer(title, suite);
+  if (isSparkNamed) onSpark(title, suite);
+}
+
+/** As `forEachEngine`, with Spark. */
+export function forAllEngines(title: string, suite: (engine: Engine) => void) {
+  forEachEngine(title, suite);
+  if (!isSparkNamed) onSpark(title, suite);
 }
 
 /** Registers something to do when its owner is done. The default is the end of the running test. */
@@ -59,6 +79,8 @@ async function asAdmin(engine: Engine, work: (query: (sql: string) => Promise<un
 /** The URL of a new, empty database. It is dropped afterwards, with those that custom schemas made beside it. */
 export async function scratchDatabase(engine: Engine, cleanup: Cleanup = onTestFinished) {
   const name = `t${randomBytes(6).toString('hex')}`;
+  // Spark's go with the server's folder, since dropping a table takes as long as a test's query.
+  if (engine.type === 'spark') return `${engine.url}/${name}`;
   await asAdmin(engine, (query) => query(`create database ${name}`));
   cleanup(() =>
     asAdmin(engine, async (query) => {

@@ -161,10 +161,11 @@ export class TestProject {
 
 /** Writes a small project named `shop`. Its etl.yml and profiles.yml are made unless given. */
 export async function testProject(engine: Engine, files: Files = {}, cleanup: Cleanup = onTestFinished) {
-  const isServer = engine.type === 'mysql';
-  const env = isServer ? { ETL_MYSQL_URL: await scratchDatabase(engine, cleanup) } : {};
+  const isServer = engine.type !== 'duckdb';
+  const variable = `ETL_${engine.type.toUpperCase()}_URL`;
+  const env = isServer ? { [variable]: await scratchDatabase(engine, cleanup) } : {};
   const output = isServer
-    ? `{ type: mysql, url: "{{ env_var('ETL_MYSQL_URL') }}" }`
+    ? `{ type: ${engine.type}, url: "{{ env_var('${variable}') }}" }`
     : '{ type: duckdb, path: shop.duckdb }';
   const project = new TestProject(scratchFolder(cleanup), env);
   project.write({
@@ -180,10 +181,10 @@ export async function sensorProject(engine: Engine, env: Env = {}, cleanup: Clea
   const scratch = scratchFolder(cleanup);
   const [filesDir, targetDir] = [join(scratch, 'data'), join(scratch, 'target')];
   mkdirSync(filesDir);
-  const isServer = engine.type === 'mysql';
+  const isServer = engine.type !== 'duckdb';
   const warehouse = isServer
-    ? { ETL_MYSQL_URL: await scratchDatabase(engine, cleanup) }
+    ? { [`ETL_${engine.type.toUpperCase()}_URL`]: await scratchDatabase(engine, cleanup) }
     : { ETL_DUCKDB_PATH: join(scratch, 'sensors.duckdb') };
-  const flags = ['--target', isServer ? 'prd' : 'dev', '--target-path', targetDir];
+  const flags = ['--target', { duckdb: 'dev', mysql: 'prd', spark: 'spark' }[engine.type], '--target-path', targetDir];
   return new TestProject(packageRoot, { ETL_DATA_DIR: filesDir, ...warehouse, ...env }, { filesDir, targetDir, flags });
 }
