@@ -58,10 +58,11 @@ function messagesOf(batch: Buffer): Message[] {
   const varint = (): number => {
     let zigzag = 0;
     for (let scale = 1, byte = 0x80; byte >= 0x80; scale *= 128) {
-      byte = bytes.readUInt8(at++);
+      // Past the end, which is reported below, this gives 0.
+      byte = bytes[at++] ?? 0;
       zigzag += (byte & 0x7f) * scale;
     }
-    return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+    return (zigzag & 1) === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
   };
   const field = (): Buffer | undefined => {
     const length = varint();

@@ -14,7 +14,7 @@ class StallError extends EtlError {
 
 /** A blank line of a file is no record, but a blank message is one. */
 function problemOf(value: Buffer): string | undefined {
-  return value.every((byte) => byte <= 0x20) ? 'an empty message' : undefined;
+  return (value[0] ?? 0) <= 0x20 && value.every((byte) => byte <= 0x20) ? 'an empty message' : undefined;
 }
 
 /**

@@ -1,46 +1,12 @@
-import { isUtf8 } from 'node:buffer';
 import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { duckdbDialect } from '../../adapters/duckdb/dialect.ts';
 import { EtlError, messageOf } from '../../core/errors.ts';
 import { digest } from '../../core/hash.ts';
 import type { Target } from '../../project/target.ts';
+import { mostBytesOf, NULL, SEPARATOR, SpoolLines, type SpoolRecord } from './spool-lines.ts';
 
-// A spool file has a line for each record, with fields that need no quotes, so that DuckDB reads it at full speed:
-// its number, origin, position, timestamp, key, problem, whether the text is in base64, and the text.
-const SEPARATOR = '\x1f';
-const NULL = '\x1e';
-const NEWLINE = 0x0a;
 const BUFFER_BYTES = 1 << 20;
-
-export interface SpoolRecord {
-  readonly origin: string;
-  readonly position: number;
-  /** Milliseconds since 1970. */
-  readonly timestamp?: number | undefined;
-  readonly key?: Buffer | undefined;
-  readonly value: Buffer;
-  /** Why the record must be rejected unread. */
-  readonly problem?: string | undefined;
-}
-
-/** `line` is UTF-8 with no control character but tabs. */
-function kindOf(bytes: Buffer): 'line' | 'text' | 'binary' {
-  let hasControl = false;
-  let bits = 0;
-  for (let index = 0; index < bytes.length; index++) {
-    const byte = bytes[index] as number;
-    bits |= byte;
-    if (byte < 0x20 && byte !== 0x09) hasControl = true;
-  }
-  if (bits >= 0x80 && !isUtf8(bytes)) return 'binary';
-  return hasControl ? 'text' : 'line';
-}
-
-function keyText(key: Buffer | undefined): string {
-  if (key === undefined) return NULL;
-  return kindOf(key) === 'line' ? key.toString() : `0x${key.toString('hex')}`;
-}
 
 function onDisk<T>(path: string, work: () => T): T {
   try {
@@ -58,8 +24,7 @@ export class SpoolWriter {
   /** The length of the longest line. */
   longest = 0;
   readonly #file: number;
-  readonly #buffer = Buffer.allocUnsafe(BUFFER_BYTES);
-  #used = 0;
+  readonly #lines = new SpoolLines(BUFFER_BYTES);
 
   constructor(path: string) {
     this.path = path;
@@ -67,32 +32,17 @@ export class SpoolWriter {
   }
 
   add(record: SpoolRecord): void {
-    const kind = kindOf(record.value);
-    const problem = record.problem ?? (kind === 'binary' ? 'not UTF-8 text; its bytes are kept in base64' : NULL);
-    const value = kind === 'line' ? record.value : Buffer.from(record.value.toString('base64'));
-    const place = `${this.records + 1}${SEPARATOR}${record.origin}${SEPARATOR}${record.position}${SEPARATOR}${record.timestamp ?? NULL}${SEPARATOR}`;
-    const head = `${place}${keyText(record.key)}${SEPARATOR}${problem}${SEPARATOR}${kind === 'text' ? 1 : 0}${SEPARATOR}`;
-
-    const mostBytes = 3 * head.length + value.length + 1;
-    if (this.#used + mostBytes > BUFFER_BYTES) this.flush();
-    const isHuge = mostBytes > BUFFER_BYTES;
-    const buffer = isHuge ? Buffer.allocUnsafe(mostBytes) : this.#buffer;
-    let end = this.#used + buffer.write(head, this.#used);
-    buffer.set(value, end);
-    end += value.length;
-    buffer[end++] = NEWLINE;
-
-    this.records++;
-    this.bytes += end - this.#used;
-    this.longest = Math.max(this.longest, end - this.#used);
-    if (isHuge) this.#write(buffer.subarray(0, end));
-    else this.#used = end;
+    const mostBytes = mostBytesOf(record);
+    if (this.#lines.used + mostBytes > BUFFER_BYTES) this.flush();
+    const lines = mostBytes > BUFFER_BYTES ? new SpoolLines(mostBytes) : this.#lines;
+    const length = lines.add(++this.records, record);
+    this.bytes += length;
+    this.longest = Math.max(this.longest, length);
+    if (lines !== this.#lines) this.#write(lines.take());
   }
 
   flush(): void {
-    const filled = this.#buffer.subarray(0, this.#used);
-    this.#used = 0;
-    this.#write(filled);
+    this.#write(this.#lines.take());
   }
 
   /** `isDurable` waits for the disk, for records that cannot be read again. */
