@@ -7,7 +7,7 @@ import { Dict, dictOf } from '../template/python/values.ts';
 import type { Phase, Surroundings } from './context.ts';
 import type { PartitionedCall, RefCall, SourceCall, Subject } from './inspector.ts';
 import { utcMoment } from './modules/datetime.ts';
-import { describeNode, describeSubject } from './node-data.ts';
+import { configOf, describeNode, describeSubject } from './node-data.ts';
 import type { NodeFinder } from './node-finder.ts';
 import { Relation } from './objects/relation.ts';
 import {
@@ -46,7 +46,6 @@ function batchOf({ node, options: { batch } }: Task): Dict | null {
 /** The phase in which `execute` is true: one attempt at a rendering, and what it did. */
 export class Executing implements Phase {
   readonly executes = true;
-  readonly config: JsonObject;
   readonly overrides: UnitTestOverrides | undefined;
   readonly #stage: Stage;
   readonly #task: Task;
@@ -62,8 +61,12 @@ export class Executing implements Phase {
     this.#stage = stage;
     this.#task = task;
     this.#replay = replay;
-    this.config = task.subject.config ?? {};
     this.overrides = task.options.overrides;
+  }
+
+  get config(): JsonObject {
+    const { node } = this.#task;
+    return node ? configOf(node) : {};
   }
 
   rendered(sql: string, locate: Rendered['locate']): Rendered {

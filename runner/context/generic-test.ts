@@ -56,7 +56,7 @@ function argumentOf(session: Session, written: Json | undefined): Value {
 
 function filtered(context: Context, tested: Relation): Value {
   const isPlain =
-    !context.phase.config.where &&
+    !context.subject.config?.where &&
     !['', 'default__', `${context.invocation.dialect.name}__`].some((prefix) =>
       context.written(`${prefix}get_where_subquery`),
     );

@@ -7,6 +7,8 @@ import type { Subject } from './inspector.ts';
 
 // Nodes as templates see them in `model` and `graph`, under the field names of dbt's manifest.
 
+const COMMON_DEFAULTS = { enabled: true, schema: null, alias: null, database: null, group: null, meta: {} };
+
 const versionOf = (version: string | undefined): string | number | null =>
   version === undefined ? null : String(Number(version)) === version ? Number(version) : version;
 
@@ -40,7 +42,7 @@ export function describeSubject(subject: Subject, relation: RelationName | undef
     meta: config.meta ?? {},
     description: '',
     columns: {},
-    config: { enabled: true, schema: null, alias: null, database: null, tags, meta: {}, ...config },
+    config: { ...COMMON_DEFAULTS, tags, ...config },
     version: versionOf(subject.version),
     language: 'sql',
     database: relation?.database ?? null,
@@ -52,32 +54,41 @@ export function describeSubject(subject: Subject, relation: RelationName | undef
   };
 }
 
-const DEFAULTS_BY_KIND: Readonly<Record<string, JsonObject>> = {
-  model: {
-    on_schema_change: 'ignore',
-    incremental_strategy: null,
-    unique_key: null,
-    full_refresh: null,
-    grants: {},
-    persist_docs: {},
-    'pre-hook': [],
-    'post-hook': [],
-  },
-  test: {
-    severity: 'ERROR',
-    where: null,
-    limit: null,
-    store_failures: null,
-    fail_calc: 'count(*)',
-    warn_if: '!= 0',
-    error_if: '!= 0',
-  },
+const MODEL_DEFAULTS = {
+  on_schema_change: 'ignore',
+  incremental_strategy: null,
+  unique_key: null,
+  full_refresh: null,
+  grants: {},
+  persist_docs: {},
+  'pre-hook': [],
+  'post-hook': [],
+  quoting: {},
+  column_types: {},
+  contract: { enforced: false, alias_types: true },
+  docs: { show: true },
+};
+const TEST_DEFAULTS = {
+  severity: 'ERROR',
+  where: null,
+  limit: null,
+  store_failures: null,
+  fail_calc: 'count(*)',
+  warn_if: '!= 0',
+  error_if: '!= 0',
 };
 
-/** Packages read these without asking whether they are set. */
-function fullConfig(node: Node, written: JsonObject): JsonObject {
+/** With dbt's defaults, since packages read these without asking whether they are set. */
+export function configOf(node: Node): JsonObject {
   const materialized = node.kind === 'model' ? node.config.materialized : node.kind;
-  return { ...DEFAULTS_BY_KIND[node.kind], materialized, ...written, tags: node.tags };
+  if (!('config' in node)) return { enabled: true, meta: node.meta, tags: node.tags };
+  return {
+    ...COMMON_DEFAULTS,
+    ...(node.kind === 'test' ? TEST_DEFAULTS : MODEL_DEFAULTS),
+    materialized,
+    ...node.config.all,
+    tags: node.tags,
+  };
 }
 
 export function describeNode(manifest: Manifest, node: Node, dialect: Dialect): JsonObject {
@@ -92,7 +103,7 @@ export function describeNode(manifest: Manifest, node: Node, dialect: Dialect): 
     original_file_path: common.original_file_path,
     version: common.version,
     latest_version: versionOf(node.kind === 'model' ? node.latestVersion : undefined),
-    config: fullConfig(node, { ...(common.config as JsonObject), ...(entry.config as JsonObject) }),
+    config: { ...(entry.config as JsonObject), ...configOf(node) },
     columns: Object.fromEntries(
       columns.map(([name, column]) => [
         name,

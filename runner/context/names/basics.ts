@@ -1,17 +1,16 @@
 import { createHash } from 'node:crypto';
-import { dump, load } from 'js-yaml';
 import { EtlError } from '../../core/errors.ts';
-import type { Json } from '../../core/json.ts';
 import { fail, TemplateFault } from '../../template/fault.ts';
 import { PySet } from '../../template/python/collection-methods.ts';
 import { builtin, builtins, Module, orElse, text } from '../../template/python/functions.ts';
-import { dumpJson, fromJson, loadJson, toJson } from '../../template/python/json.ts';
+import { dumpJson, loadJson } from '../../template/python/json.ts';
 import { str } from '../../template/python/repr.ts';
 import { dictOf, iterate, truthy, type Value } from '../../template/python/values.ts';
 import type { Basics, NameTable } from '../context.ts';
 import { datetimeModule, pytzModule, utcMoment } from '../modules/datetime.ts';
 import { itertoolsModule, zip } from '../modules/itertools.ts';
 import { reModule } from '../modules/re.ts';
+import { YAML_NAMES } from './yaml.ts';
 
 /** The version of dbt whose behaviour templates get. Packages compare it to choose their code. */
 export const DBT_VERSION = '1.12.0';
@@ -49,19 +48,6 @@ function attempt(convert: () => Value, fallback: Value = null): Value {
   }
 }
 
-function fromYaml(yaml: Value, fallback: Value = null): Value {
-  const written = text(yaml);
-  try {
-    return written.trim() === '' ? null : fromJson(load(written) as Json);
-  } catch {
-    return fallback;
-  }
-}
-
-function toYaml(value: Value, _fallback?: Value, sorts?: Value): Value {
-  return dump(toJson(value), { sortKeys: truthy(sorts), seqNoIndent: true });
-}
-
 let sharedModules: Readonly<Record<string, Value>> | undefined;
 
 function modules(basics: Basics): Value {
@@ -89,8 +75,7 @@ export const BASIC_NAMES: NameTable<Basics> = {
     builtin('fromjson', 'string default?', (json, fallback = null) => orElse(loadJson(text(json)), fallback)),
   tojson: () =>
     builtin('tojson', 'value default? sort_keys?', (value, _fallback, sorts) => dumpJson(value, truthy(sorts))),
-  fromyaml: () => builtin('fromyaml', 'value default?', fromYaml),
-  toyaml: () => builtin('toyaml', 'value default? sort_keys?', toYaml),
+  ...YAML_NAMES,
   set: () => builtin('set', 'value default?', (items, fallback) => attempt(() => new PySet(iterate(items)), fallback)),
   set_strict: () => builtin('set_strict', 'value', (items) => new PySet(iterate(items))),
   zip: () => (sequences, named) => attempt(() => zip(sequences), named?.get('default')),

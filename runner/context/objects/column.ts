@@ -8,7 +8,8 @@ import { PyObject, type Value } from '../../template/python/values.ts';
 const STRING = /^((tiny|medium|long)?text|character( varying)?|(var)?char)(\(|$)/i;
 const INTEGER = /^(u?(tiny|small|medium|big|huge)int|u?integer|int[1248]?|short|long|signed)(\(\d+\))?( unsigned)?$/i;
 const FLOAT = /^(real|float[48]?|double( precision)?)$/i;
-const NUMERIC = /^(numeric|decimal)(\(|$)/i;
+/** As in dbt, a type with its precision spelt out does not count. */
+const NUMERIC = /^(numeric|decimal)$/i;
 /** What dbt takes as the size of a text that has none. */
 const DEFAULT_SIZE = 256;
 

@@ -3,10 +3,11 @@ import type { Cell, Column, Table, ValueKind } from '../../core/table.ts';
 import { fail } from '../../template/fault.ts';
 import { PySet } from '../../template/python/collection-methods.ts';
 import { sorted } from '../../template/python/compare.ts';
+import { decimalOf } from '../../template/python/decimal.ts';
 import { builtins, Module, members, text, wholeNumber } from '../../template/python/functions.ts';
 import { dumpJson, loadJson } from '../../template/python/json.ts';
 import { floatText, repr, str } from '../../template/python/repr.ts';
-import { Decimal, Dict, iterate, PyObject, truthy, tuple, type Value } from '../../template/python/values.ts';
+import { Dict, iterate, PyObject, truthy, tuple, type Value } from '../../template/python/values.ts';
 import { parsedMoment } from '../modules/moment.ts';
 import { parseIso } from '../modules/time-formats.ts';
 import { KeyedSequence } from './keyed-sequence.ts';
@@ -25,8 +26,8 @@ const AGATE_TYPES: Partial<Record<ValueKind, string>> = {
 /** As in dbt, every number with a fraction is a decimal, and a list or a struct is JSON text. */
 function cellValue(cell: Cell, { kind, type }: Column): Value {
   if (cell === null) return null;
-  if (kind === 'float') return Number.isFinite(cell) ? new Decimal(floatText(Number(cell))) : new Decimal(String(cell));
-  if (kind === 'decimal') return new Decimal(String(cell));
+  if (kind === 'float' && Number.isFinite(cell)) return decimalOf(floatText(Number(cell)));
+  if (kind === 'float' || kind === 'decimal') return decimalOf(String(cell));
   if (typeof cell !== 'string') return cell;
   if (kind === 'json' && !/^json$/i.test(type)) return dumpJson(loadJson(cell) ?? cell, false);
   if (kind !== 'date' && kind !== 'timestamp') return cell;

@@ -1,8 +1,9 @@
 import { fail } from '../fault.ts';
 import { negate, positive } from '../python/arithmetic.ts';
+import { roundDecimal } from '../python/decimal.ts';
 import { fixed } from '../python/format.ts';
 import { builtins, realNumber, text, wholeNumber } from '../python/functions.ts';
-import { type Callable, Float, integer, numeric, Undefined, type Value } from '../python/values.ts';
+import { type Callable, Decimal, Float, integer, numeric, Undefined, type Value } from '../python/values.ts';
 
 const PREFIXES: Readonly<Record<number, string>> = { 2: '0b', 8: '0o', 16: '0x' };
 
@@ -42,6 +43,7 @@ function round(value: Value, precision: Value = 0, method: Value = 'common'): Va
   if (method === 'ceil' || method === 'floor')
     return new Float((Math[method](number * 10 ** places) + 0) / 10 ** places);
   if (method !== 'common') fail(`the method of \`round\` is common, ceil or floor, not \`${text(method)}\``);
+  if (value instanceof Decimal) return roundDecimal(value, places);
   if (!Number.isFinite(number) || (places >= 0 && !(value instanceof Float))) return positive(value);
   const size = Math.abs(number);
   const rounded =

@@ -1,7 +1,7 @@
 import { fail } from '../fault.ts';
+import { decimalOperation } from './decimal.ts';
 import { percentFormat } from './format.ts';
 import {
-  Decimal,
   Float,
   integer,
   isTuple,
@@ -42,26 +42,6 @@ const FLOOR_DIVIDE: Operation = { sign: '//', whole: (a, b) => (a - wholeModulo(
 const MODULO: Operation = { sign: '%', whole: wholeModulo, real: floatModulo };
 const POWER: Operation = { sign: '**', whole: (a, b) => a ** b, real: (a, b) => a ** b };
 
-/** An int or a decimal as its digits and the number of them after the point. */
-function scaled(value: Value): [bigint, number] | undefined {
-  if (typeof value === 'number' || typeof value === 'bigint') return [BigInt(value), 0];
-  const parts = value instanceof Decimal ? /^(-?\d+)(?:\.(\d+))?$/.exec(value.digits) : null;
-  return parts ? [BigInt(`${parts[1]}${parts[2] ?? ''}`), parts[2]?.length ?? 0] : undefined;
-}
-
-function exactly({ sign, whole }: Operation, left: Value, right: Value): Decimal | undefined {
-  const [a, b] = [scaled(left), scaled(right)];
-  if (!a || !b || !whole || !['+', '-', '*'].includes(sign)) return undefined;
-  const scale = sign === '*' ? a[1] + b[1] : Math.max(a[1], b[1]);
-  const widened = ([digits, own]: [bigint, number]): bigint =>
-    sign === '*' ? digits : digits * 10n ** BigInt(scale - own);
-  const result = whole(widened(a), widened(b));
-  const digits = String(result < 0n ? -result : result).padStart(scale + 1, '0');
-  return new Decimal(
-    (result < 0n ? '-' : '') + (scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits),
-  );
-}
-
 function apply(operation: Operation, left: Value, right: Value): Value {
   const { sign, whole, real } = operation;
   const [a, b] = [numeric(left), numeric(right)];
@@ -81,7 +61,7 @@ function apply(operation: Operation, left: Value, right: Value): Value {
     return integer(whole(BigInt(a), BigInt(b)));
   const result = real(Number(a), Number(b));
   if (isPower && !Number.isFinite(result)) fail('the power is too large, or not a real number');
-  return exactly(operation, left, right) ?? new Float(result);
+  return decimalOperation(sign, left, right) ?? new Float(result);
 }
 
 const isSequence = (value: Value): value is Value[] => Array.isArray(value) && !viewOf(value);

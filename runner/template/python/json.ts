@@ -4,12 +4,20 @@ import { sorted } from './compare.ts';
 import { floatText, str } from './repr.ts';
 import { Dict, Float, integer, PyObject, typeName, Undefined, type Value } from './values.ts';
 
+const FLOAT_MARK = '!!float';
+
+/** A float in plain data, where `100.0` would otherwise become the int `100`. */
+export function markedFloat(value: number): Json {
+  return Number.isSafeInteger(value) ? { [FLOAT_MARK]: value } : value;
+}
+
 /** A fresh copy, so a template may change it. */
 export function fromJson(json: Json | bigint | undefined): Value {
   if (json === undefined || json === null) return null;
   if (typeof json === 'number') return Number.isSafeInteger(json) ? json : new Float(json);
   if (typeof json !== 'object') return json;
   if (Array.isArray(json)) return json.map(fromJson);
+  if (FLOAT_MARK in json) return new Float(Number(json[FLOAT_MARK]));
   const dict = new Dict();
   for (const [key, value] of Object.entries(json)) if (value !== undefined) dict.set(key, fromJson(value));
   return dict;
