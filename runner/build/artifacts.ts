@@ -4,7 +4,7 @@ import { EtlError, messageOf } from '../core/errors.ts';
 import type { NodeResult } from '../core/events.ts';
 import type { JsonObject } from '../core/json.ts';
 import { redact } from '../core/secrets.ts';
-import type { Node } from '../project/manifest.ts';
+import { manifestEntry } from '../project/artifacts/node-entry.ts';
 import { hasRelation, nodeOf, type Project } from './project.ts';
 
 /** Writes a file of output, and any folder that it needs, without secrets. */
@@ -15,24 +15,6 @@ export function writeOutput(path: string, text: string): void {
   } catch (error) {
     throw new EtlError(`cannot write ${path}: ${messageOf(error)}`);
   }
-}
-
-function nodeForHooks(node: Node): JsonObject {
-  const { id, name, kind, packageName, at, tags, meta } = node;
-  const relation = hasRelation(node) ? node.relation : undefined;
-  return {
-    unique_id: id,
-    name,
-    resource_type: kind,
-    package_name: packageName,
-    original_file_path: at.path,
-    tags,
-    meta,
-    database: relation?.database ?? null,
-    schema: relation?.schema ?? null,
-    alias: relation?.identifier ?? null,
-    config: 'config' in node ? node.config.all : {},
-  };
 }
 
 /** Results under dbt's field names. dbt has no word for a node that needed no work, so that is a success. */
@@ -55,7 +37,7 @@ export function runResultsOf(project: Project, results: readonly NodeResult[], w
       adapter_response: rows === undefined ? {} : { rows_affected: rows },
       relation_name: node && hasRelation(node) ? project.invocation.dialect.relation(node.relation) : null,
       unchanged: status === 'unchanged' || isRemembered === true,
-      node: withNodes && node ? nodeForHooks(node) : undefined,
+      node: withNodes && node ? manifestEntry(project.manifest, node, project.invocation.dialect) : undefined,
     };
   });
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Connection } from '../adapters/adapter.ts';
 import type { TemplateWarehouse } from '../context/renderer.ts';
-import { beside, type RelationName, relationKey } from '../core/relation.ts';
+import { beside, type RelationKind, type RelationName, relationKey } from '../core/relation.ts';
 import { type Redirect, redirect, rename } from '../sql/rewrite.ts';
 import { tokenize } from '../sql/tokens.ts';
 import { writtenNames } from '../sql/traits.ts';
@@ -13,7 +13,7 @@ export interface WarehouseView {
   /** A copy of `own` that takes every statement meant for it. */
   readonly shadow?: RelationName | undefined;
   /** Staged versions that queries read in place of published ones. */
-  readonly staged?: readonly (Redirect & { readonly from: RelationName })[];
+  readonly staged?: readonly (Redirect & { readonly from: RelationName; readonly kind?: RelationKind })[];
 }
 
 /** Makes a tracked table, and all that was built from it, out of date. It commits before the write that it is for. */
@@ -68,7 +68,7 @@ export function templateWarehouse(
       const unpublished = staged.filter(({ from }) => isInSchema(from) && !listed.has(relationKey(from)));
       return [
         ...found.filter(({ name }) => !/^etl_(stage|log)_[0-9a-f]+$/.test(name.identifier)),
-        ...unpublished.map(({ from }) => ({ name: from, kind: 'table' as const })),
+        ...unpublished.map(({ from, kind = 'table' }) => ({ name: from, kind })),
       ];
     },
     async drop(relation) {

@@ -16,6 +16,7 @@ import { errorVerdict, resultOf, type Verdict } from '../results.ts';
 import type { Session } from '../session.ts';
 import { templateWarehouse } from '../template-warehouse.ts';
 import { isProvenUnique, narrow, type Staging } from './narrow.ts';
+import { needsRehearsal, rehearse } from './rehearse.ts';
 import { captureFailures, storesFailures } from './store-failures.ts';
 import { SAMPLE_ROWS, type TestRun } from './test-run.ts';
 
@@ -64,14 +65,19 @@ export async function runDataTest(
   const { config } = test;
   const startedAt = Date.now();
   const ranAt = session.invocation.startedAt.toISOString();
-  const staged = (staging.isInPlace ? [] : [...staging.changes]).map(([id, { candidate }]) => ({
+  const staged = (staging.isInPlace ? [] : [...staging.changes]).map(([id, { candidate, kind }]) => ({
     from: (nodeOf(session, id) as RelationNode).relation,
     to: candidate,
+    kind,
   }));
   let compiled: Compiled | undefined;
   try {
     compiled = await compileNode(session, test, { warehouse: templateWarehouse(session, connection, { staged }) });
     const whole = runnable(session, compiled);
+    if (!test.generic?.isBuiltin && needsRehearsal(session, whole, staging))
+      return await rehearse(session, connection, staging, (each) =>
+        runDataTest(session, connection, workload, test, each),
+      );
     workload.compiledSql.set(test.id, whole);
     const published =
       config.limit === undefined ? whole : `select * from (\n${whole}\n) as etl_limited limit ${config.limit}`;

@@ -26,6 +26,11 @@ type Given = UnitTestNode['given'][number];
 
 const MOST_ROWS_SHOWN = 20;
 
+/** As in dbt, a seed that is given no rows stands for itself. */
+function readsItsSeed({ inputId, fixture }: Given): boolean {
+  return inputId.startsWith('seed.') && 'isOmitted' in fixture;
+}
+
 async function columnsOf(
   session: Session,
   connection: Connection,
@@ -135,6 +140,7 @@ export async function compileUnitTest(
     test.given.map(({ inputId, fixture }) => [inputId, fixture]),
     test.expect,
     inputs.shapes,
+    test.given.some(readsItsSeed) && inputs.versions,
   ]);
   return { compiled, query, inputs, fingerprint };
 }
@@ -157,7 +163,8 @@ export async function runUnitTest(session: Session, connection: Connection, test
     }
 
     const mocks: StandIn[] = [];
-    for (const given of test.given) mocks.push(await mock(session, connection, given, options));
+    for (const given of test.given.filter((each) => !readsItsSeed(each)))
+      mocks.push(await mock(session, connection, given, options));
     const sql = replaceInputs(query, connection.dialect, mocks);
     const actual = await connection.query(sql);
     const verdict = compare(actual, await expectedRows(connection, test, model.name, actual.columns));

@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { duckdb } from '../support/engines.ts';
@@ -30,6 +31,7 @@ describe('beside dbt-duckdb', () => {
     { timeout: 600_000 },
     async (name, steps) => {
       const [theirs, ours] = [await fixtureProject(duckdb, name), await fixtureProject(duckdb, name)];
+      const heir = await fixtureProject(duckdb, name);
       for (const project of [theirs, ours]) project.write({ 'profiles.yml': PROFILE });
       for (const args of steps) {
         const reference = spawnSync(dbt, args, { cwd: theirs.dir, env: { ...cleanEnv(), ...QUIET }, encoding: 'utf8' });
@@ -39,6 +41,12 @@ describe('beside dbt-duckdb', () => {
         const [expected, actual] = [await observe(theirs), await observe(ours)];
         expect(actual.outcomes, output + reference.stdout).toEqual(expected.outcomes);
         expect(actual.tables, args.join(' ')).toEqual(expected.tables);
+        // A third copy takes over the warehouse that dbt began.
+        if (args === steps[0]) cpSync(theirs.dir, heir.dir, { recursive: true });
+        else {
+          await heir.run(...args);
+          expect((await observe(heir)).tables, 'after taking over').toEqual(expected.tables);
+        }
       }
     },
   );

@@ -62,6 +62,24 @@ forEachEngine("dbt's features", (engine) => {
   });
 });
 
+it('shows the new version to a test that finds its model by name, and still holds back a bad one', async () => {
+  const depends = "-- {{ ref('amounts') }}\n";
+  const project = await testProject(duckdb, {
+    'models/amounts.sql': "{{ config(materialized='table') }} select {{ var('n') }} as n",
+    'tests/by_bare_name.sql': `${depends} select * from amounts where n < 0`,
+    'tests/by_string.sql': `${depends} select * from query_table('amounts') where n < 0`,
+    'tests/by_summary.sql': "select * from (summarize {{ ref('amounts') }}) where min = '-1'",
+  });
+  await project.ok('build', '--vars', '{n: 1}');
+  const { results } = await project.run('build', '--vars', '{n: -1}');
+  expect(results).toMatchObject({
+    by_bare_name: { failures: 1 },
+    by_string: { failures: 1 },
+    by_summary: { failures: 1 },
+  });
+  expect(await project.rows('select n from amounts')).toEqual([[1]]);
+});
+
 it('writes an external file only once its rows pass, and not under --empty', async () => {
   const project = await testProject(duckdb, {
     'models/amounts.sql':
