@@ -8,7 +8,7 @@ import { isStale } from '../plan/staleness.ts';
 import { isEphemeral, labelOf, nodeOf } from '../project.ts';
 import { errorVerdict, isFailure, skipped } from '../results.ts';
 import type { Session } from '../session.ts';
-import { runDataTest } from '../testing/data-test.ts';
+import { runDataTest, runDataTests } from '../testing/data-test.ts';
 import type { Staging } from '../testing/narrow.ts';
 import type { TestRun } from '../testing/test-run.ts';
 import { stateAfter } from './draft.ts';
@@ -76,11 +76,10 @@ export class Examination {
       ),
     };
     const gates = [...new Set(going.flatMap((id) => this.#surroundings.gates.of(id)))];
+    const own = gates.filter(({ gated }) => gated.length === 1);
+    if (!isInPlace) await this.#runTogether(own, staging);
     // A node that fails its own tests is out, and what it shares with others is then judged without it.
-    for (const round of [
-      gates.filter(({ gated }) => gated.length === 1),
-      gates.filter(({ gated }) => gated.length > 1),
-    ]) {
+    for (const round of [own, gates.filter(({ gated }) => gated.length > 1)]) {
       let objection: Objection | undefined;
       for (const gate of round) {
         const reason = await this.#judge(gate, going, staging);
@@ -92,6 +91,17 @@ export class Examination {
       if (objection) return objection;
     }
     return undefined;
+  }
+
+  /** Runs the tests that each gate one node, so that judging them finds their results at hand. */
+  async #runTogether(own: readonly Gate[], staging: Staging): Promise<void> {
+    const fresh = own.filter(({ test }) => !this.#attempts.has(test.id));
+    const tests = fresh.map(({ test }) => test);
+    const runs = await runDataTests(this.#session, this.#connection, this.#workload, tests, staging);
+    for (const [index, { test, gated }] of fresh.entries()) {
+      const stagedIds = test.dependsOn.filter((id) => staging.changes.has(id)).join();
+      this.#attempts.set(test.id, { ...(runs[index] as TestRun), stagedIds, goingIds: gated.join() });
+    }
   }
 
   /** Why a gate's nodes may not go ahead, if they may not. */

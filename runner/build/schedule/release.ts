@@ -11,8 +11,9 @@ import { templateWarehouse } from '../template-warehouse.ts';
 import type { TestRun } from '../testing/test-run.ts';
 import { buildDraftInPlace, discard } from './draft.ts';
 import { Examination, type Surroundings } from './examination.ts';
+import type { GroupCommit } from './group-commit.ts';
 import { type Prepared, preparedResult } from './prepare.ts';
-import { isStaged, prepareLogs, publish, publishWithin, type Staged } from './publish.ts';
+import { isStaged, prepareLogs, publishWithin, type Staged } from './publish.ts';
 
 export interface Released {
   /** For the members that were part of the run, in their order. */
@@ -51,6 +52,7 @@ export async function release(
   workload: Workload,
   members: readonly Prepared[],
   surroundings: Surroundings,
+  commits: GroupCommit,
 ): Promise<Released> {
   const examination = new Examination(session, connection, workload, surroundings);
   const refused = new Map<string, Verdict>();
@@ -76,7 +78,7 @@ export async function release(
       await examination.storeFailures();
       await prepareLogs(session, connection, staged);
       const hasNews = [...unitTests, ...examination.runsToRecord()].some(({ state }) => state);
-      if (staged.length > 0 || hasNews) await publish(session, connection, staged, record);
+      if (staged.length > 0 || hasNews) await commits.publish(connection, staged, record);
       return staged;
     }
     await prepareLogs(session, connection, staged);

@@ -7,6 +7,7 @@ import { isFailure, notPublished, skipped } from '../results.ts';
 import type { Session } from '../session.ts';
 import type { Progress } from './examination.ts';
 import { findGates, type Gates } from './gates.ts';
+import { GroupCommit } from './group-commit.ts';
 import { type Prepared, prepare } from './prepare.ts';
 import { release } from './release.ts';
 import { runTestsAlone } from './tests-alone.ts';
@@ -21,6 +22,7 @@ class Scheduler {
   readonly gates: Gates;
   readonly #session: Session;
   readonly #workload: Workload;
+  readonly #commits: GroupCommit;
   readonly #report: (result: NodeResult) => void;
   readonly #unfinishedParents = new Map<string, number>();
   readonly #ready: RelationNode[] = [];
@@ -28,9 +30,10 @@ class Scheduler {
   /** For a blocked node, the name of the node that is to blame. */
   readonly #finished = new Map<string, string | undefined>();
 
-  constructor(session: Session, workload: Workload, report: (result: NodeResult) => void) {
+  constructor(session: Session, workload: Workload, commits: GroupCommit, report: (result: NodeResult) => void) {
     this.#session = session;
     this.#workload = workload;
+    this.#commits = commits;
     this.#report = report;
     this.gates = findGates(session, workload.ids);
     const needed = new Set([...workload.ids, ...session.graph.ancestors([...workload.ids])]);
@@ -86,7 +89,14 @@ class Scheduler {
     bystanders: readonly Prepared[] = [],
   ): Promise<void> {
     const surroundings = { gates: this.gates, bystanders, progressOf: (id: string): Progress => this.#progressOf(id) };
-    const { results, tests, blocked } = await release(this.#session, connection, this.#workload, members, surroundings);
+    const { results, tests, blocked } = await release(
+      this.#session,
+      connection,
+      this.#workload,
+      members,
+      surroundings,
+      this.#commits,
+    );
     for (const { node } of members) this.#finish(node, blocked.has(node.id) ? labelOf(node) : undefined);
     results.forEach(this.#report);
     for (const result of tests) {
@@ -152,25 +162,36 @@ export async function runGraph(
   report: (result: NodeResult) => void,
 ): Promise<void> {
   let hasFailed = false;
-  const scheduler = new Scheduler(session, workload, (result) => {
+  let wake = (): void => undefined;
+  const commits = new GroupCommit(session, () => wake());
+  const scheduler = new Scheduler(session, workload, commits, (result) => {
     hasFailed ||= isFailure(result);
     report(result);
   });
-  const running = new Set<Promise<void>>();
+  let running = 0;
   const faults: unknown[] = [];
   const mayStart = (): boolean => faults.length === 0 && !session.signal.aborted && !(workload.failFast && hasFailed);
+  const hasFreeThread = (): boolean => running - commits.size < session.manifest.target.threads;
   for (;;) {
-    while (running.size < session.manifest.target.threads && mayStart()) {
-      const task = scheduler.next(running.size === 0);
+    const woken = new Promise<void>((resolve) => {
+      wake = resolve;
+    });
+    while (hasFreeThread() && !commits.isFull && mayStart()) {
+      const task = scheduler.next(running === 0);
       if (!task) break;
-      const started: Promise<void> = session.adapter
+      running++;
+      void session.adapter
         .withConnection(task)
         .catch((error) => void faults.push(error))
-        .finally(() => running.delete(started));
-      running.add(started);
+        .finally(() => {
+          running--;
+          wake();
+        });
     }
-    if (running.size === 0) break;
-    await Promise.race(running);
+    if (running === 0) break;
+    // A commit is put off only while every thread has other work.
+    if (hasFreeThread()) commits.flush();
+    await woken;
   }
   session.signal.throwIfAborted();
   if (faults.length > 0) throw faults[0];

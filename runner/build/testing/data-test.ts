@@ -54,16 +54,39 @@ export function testFingerprint(test: TestNode, sql: string, stores: boolean): s
   return digest([sql, severity, failCalc, warnIf, errorIf, limit, stores && (storeFailuresAs ?? true)]);
 }
 
-export async function runDataTest(
+/** A test that has been rendered, and has not run yet. */
+interface Pending {
+  /** A query that, by finding no row, shows that the test passes. */
+  readonly screen?: string | undefined;
+  /** `isClear` says that the screen ran and found nothing. */
+  finish(startedAt: number, isClear: boolean): Promise<TestRun>;
+}
+
+const MOST_IN_A_QUERY = 12;
+const PASSED: Outcome = { status: 'pass', failures: 0 };
+
+/** No failing row means a pass, whatever else the test's thresholds say. */
+function passesOnNone({ config }: TestNode): boolean {
+  return (
+    config.failCalc === 'count(*)' &&
+    [config.warnIf, config.errorIf].every((text) => /^\s*(!= *0|> *\d+)\s*$/.test(text))
+  );
+}
+
+async function findsNothing(connection: Connection, queries: readonly string[]): Promise<boolean> {
+  const each = queries.map((sql) => `select 1 as etl_found from ${bracket(sql)} as etl_failures`);
+  return (await connection.query(`${each.join(' union all ')} limit 1`)).rows.length === 0;
+}
+
+async function planDataTest(
   session: Session,
   connection: Connection,
   workload: Workload,
   test: TestNode,
   staging: Staging,
-): Promise<TestRun> {
+): Promise<Pending> {
   const { dialect } = connection;
   const { config } = test;
-  const startedAt = Date.now();
   const ranAt = session.invocation.startedAt.toISOString();
   const staged = (staging.isInPlace ? [] : [...staging.changes]).map(([id, { candidate, kind }]) => ({
     from: (nodeOf(session, id) as RelationNode).relation,
@@ -71,75 +94,117 @@ export async function runDataTest(
     kind,
   }));
   let compiled: Compiled | undefined;
+  const failed = (error: unknown, startedAt: number): TestRun => {
+    session.signal.throwIfAborted();
+    const state: TestState = { status: 'error', failures: 0, inputs: {}, ranAt };
+    return { result: resultOf(test, startedAt, errorVerdict(locateError(error, compiled, test.at))), state };
+  };
   try {
     compiled = await compileNode(session, test, { warehouse: templateWarehouse(session, connection, { staged }) });
+    const { reads, ranQueries } = compiled;
     const whole = runnable(session, compiled);
-    if (!test.generic?.isBuiltin && needsRehearsal(session, whole, staging))
-      return await rehearse(session, connection, staging, (each) =>
+    if (!test.generic?.isBuiltin && needsRehearsal(session, whole, staging)) {
+      const rehearsed = await rehearse(session, connection, staging, (each) =>
         runDataTest(session, connection, workload, test, each),
       );
+      return { finish: async () => rehearsed };
+    }
     workload.compiledSql.set(test.id, whole);
-    const published =
-      config.limit === undefined ? whole : `select * from (\n${whole}\n) as etl_limited limit ${config.limit}`;
     const stores = storesFailures(test, workload);
     const fingerprint = testFingerprint(test, whole, stores);
-    const inputs = inputsOf(session, compiled.reads, staging.overlay);
+    const inputs = inputsOf(session, reads, staging.overlay);
 
     // `etl test` is how one checks for oneself, so it takes no earlier result on trust.
     const isTrusting =
       session.command !== 'test' &&
       !inputs.untracked &&
-      !compiled.ranQueries &&
+      !ranQueries &&
       (!stores || !!session.catalog.kindOf(test.relation));
     const record = isTrusting ? standingRecord(session, test, fingerprint) : undefined;
     const changed = record ? changedKeys(record.inputs, inputs.versions) : [];
-    if (record && changed.length === 0)
-      return { result: resultOf(test, startedAt, { ...verdictOf(record, workload), isRemembered: true }) };
-
-    const traits = await traitsOf(session, whole, trackedRelations(compiled.reads));
-    const tested = redirect(published, dialect, staged);
-    const countsRows = config.failCalc === 'count(*)';
-    let outcome: Outcome | undefined;
-    if (countsRows && !stores && isProvenUnique(test, staging)) outcome = { status: 'pass', failures: 0 };
-    else if (countsRows && record?.failures === 0 && !staging.isInPlace && changed.every((key) => !key.includes('#'))) {
-      const narrowed = await narrow({
-        session,
-        connection,
-        test,
-        staging,
-        reads: compiled.reads,
-        since: record.inputs,
-        isRowWise: traits.isRowWise,
-      });
-      const sql = narrowed && redirect(whole, dialect, [...narrowed, ...staged]);
-      if (sql && (await connection.query(`select 1 from ${bracket(sql)} as etl_failures limit 1`)).rows.length === 0)
-        outcome = record;
+    if (record && changed.length === 0) {
+      const verdict = { ...verdictOf(record, workload), isRemembered: true };
+      return { finish: async (startedAt) => ({ result: resultOf(test, startedAt, verdict) }) };
     }
-    outcome ??= await measure(connection, test, tested);
 
-    const isRepeatable = !inputs.untracked && !traits.untracked && !compiled.ranQueries && !session.empty;
-    const { status, failures, sample } = outcome;
+    const { isRowWise, untracked } = await traitsOf(session, whole, trackedRelations(reads));
+    const published =
+      config.limit === undefined ? whole : `select * from (\n${whole}\n) as etl_limited limit ${config.limit}`;
+    const tested = redirect(published, dialect, staged);
+    const isProven = passesOnNone(test) && !stores && isProvenUnique(test, staging);
+    const mayNarrow =
+      !isProven && config.failCalc === 'count(*)' && !staging.isInPlace && changed.every((key) => !key.includes('#'));
+    const narrowed =
+      mayNarrow && record?.failures === 0
+        ? await narrow({ session, connection, test, staging, reads, since: record.inputs, isRowWise })
+        : undefined;
+    const onChanges = narrowed && redirect(whole, dialect, [...narrowed, ...staged]);
+    // One that found rows last time would only send the others back to run one by one.
+    const mayPass = passesOnNone(test) && !isProven && !session.store.test(test.id)?.failures;
+
+    const conclude = async (startedAt: number, isClear: boolean): Promise<TestRun> => {
+      const stands = onChanges && (isClear || (await findsNothing(connection, [onChanges]))) ? record : undefined;
+      const outcome = stands ?? (isProven || isClear ? PASSED : await measure(connection, test, tested));
+      const { status, failures, sample } = outcome;
+      const isRepeatable = !inputs.untracked && !untracked && !ranQueries && !session.empty;
+      const storedIn = stores ? dialect.relation(test.relation) : undefined;
+      const queries = { tested, published, isInPlace: staging.isInPlace };
+      return {
+        result: resultOf(test, startedAt, { ...verdictOf(outcome, workload), storedIn }),
+        state: {
+          status,
+          failures,
+          sample,
+          ranAt,
+          inputs: inputs.versions,
+          fingerprint: isRepeatable ? fingerprint : undefined,
+        },
+        store: stores && !stands ? await captureFailures(session, connection, test, queries) : undefined,
+      };
+    };
     return {
-      result: resultOf(test, startedAt, {
-        ...verdictOf(outcome, workload),
-        storedIn: stores ? dialect.relation(test.relation) : undefined,
-      }),
-      state: {
-        status,
-        failures,
-        sample,
-        ranAt,
-        inputs: inputs.versions,
-        fingerprint: isRepeatable ? fingerprint : undefined,
-      },
-      store:
-        stores && outcome !== record
-          ? await captureFailures(session, connection, test, { tested, published, isInPlace: staging.isInPlace })
-          : undefined,
+      screen: onChanges ?? (mayPass ? tested : undefined),
+      finish: (startedAt, isClear) => conclude(startedAt, isClear).catch((error) => failed(error, startedAt)),
     };
   } catch (error) {
     session.signal.throwIfAborted();
-    const state: TestState = { status: 'error', failures: 0, inputs: {}, ranAt };
-    return { result: resultOf(test, startedAt, errorVerdict(locateError(error, compiled, test.at))), state };
+    return { finish: async (startedAt) => failed(error, startedAt) };
   }
+}
+
+export async function runDataTest(
+  session: Session,
+  connection: Connection,
+  workload: Workload,
+  test: TestNode,
+  staging: Staging,
+): Promise<TestRun> {
+  const startedAt = Date.now();
+  return (await planDataTest(session, connection, workload, test, staging)).finish(startedAt, false);
+}
+
+/**
+ * Nearly all tests pass, so one query asks whether any of them finds a row. Only if one does, or fails to run, does each
+ * run by itself. Not for use in a transaction, which a failed query would spoil.
+ */
+export async function runDataTests(
+  session: Session,
+  connection: Connection,
+  workload: Workload,
+  tests: readonly TestNode[],
+  staging: Staging,
+): Promise<TestRun[]> {
+  const runs: TestRun[] = [];
+  for (let first = 0; first < tests.length; first += MOST_IN_A_QUERY) {
+    const startedAt = Date.now();
+    const pending: Pending[] = [];
+    for (const test of tests.slice(first, first + MOST_IN_A_QUERY)) {
+      pending.push(await planDataTest(session, connection, workload, test, staging));
+    }
+    const screens = pending.flatMap(({ screen }) => screen ?? []);
+    const isClear = screens.length > 1 && (await findsNothing(connection, screens).catch(() => false));
+    const share = (Date.now() - startedAt) / pending.length;
+    for (const { screen, finish } of pending) runs.push(await finish(Date.now() - share, isClear && !!screen));
+  }
+  return runs;
 }
