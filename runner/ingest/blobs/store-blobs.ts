@@ -17,10 +17,11 @@ type Facts = { readonly [Fact in keyof typeof BLOB_FACTS]?: string | number | bo
 
 const DEFAULT_MAX_BYTES = 50_000_000;
 const KEY_LENGTH = 32;
+const IS_BASE64 = new RegExp(`^${BASE64}$`);
 
-async function storeOne(base64: string, spec: BlobSpec, put: PutBlob): Promise<Facts> {
-  if (base64 === '!') return { is_intact: false, problem: 'not base64; the text is in _extra' };
-  const bytes = Buffer.from(base64, 'base64');
+async function storeOne(text: string, spec: BlobSpec, put: PutBlob): Promise<Facts> {
+  if (!IS_BASE64.test(text)) return { is_intact: false, problem: 'not base64; the text is in _extra' };
+  const bytes = Buffer.from(text.slice(text.indexOf(',') + 1), 'base64');
   if (bytes.length === 0) return { size_bytes: 0, is_intact: false, problem: 'empty' };
   const sha256 = createHash('sha256').update(bytes).digest('hex');
   const name = `${sha256.slice(0, 2)}/${sha256}.${isPng(bytes) ? 'png' : 'bin'}`;
@@ -49,9 +50,9 @@ async function storeColumn(
 ): Promise<string> {
   // A query's result would be held in memory all at once. A file can be read a blob at a time.
   const [textsPath, factsPath] = [workspace.newPath(), workspace.newPath()];
-  const bare = `if(regexp_full_match(${text}, ${lit(BASE64)}), regexp_replace(${text}, '^data:[^,]*,|\\s', '', 'g'), '!')`;
-  await workspace.local.run(`copy (select md5(${text}) || ${bare} from ${held} where reason is null and ${text} is not null)
-    to ${lit(textsPath)} (format csv, header false)`);
+  const line = `md5(${text}) || replace(replace(${text}, chr(10), ' '), chr(13), ' ')`;
+  await workspace.local.run(`copy (select ${line} from ${held} where reason is null and ${text} is not null)
+    to ${lit(textsPath)} (format csv, header false, quote '', escape '')`);
   const put = await openBlobStore(source, spec.store ?? DEFAULT_BLOB_STORE);
   const seen = new Map<string, Facts['problem']>();
   appendFileSync(factsPath, '');

@@ -15,7 +15,7 @@ import { isAmong, lit, lookUp } from './sql.ts';
 /** For each part, the style of each column that has one. */
 export type Styles = ReadonlyMap<number, Readonly<Record<string, Style>>>;
 
-export const BASE64 = '(?:data:[^,]*,)?[A-Za-z0-9+/_\\s-]*=?=?\\s*';
+export const BASE64 = '(?:data:[^,]*,)?[A-Za-z0-9+/_\\s-]*(?:==?\\s*)?';
 
 function member(name: string, when: string, json: string): string {
   return `case when ${when} then ${lit(`${JSON.stringify(name)}:`)} || cast(${json} as varchar) end`;

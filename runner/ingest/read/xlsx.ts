@@ -14,8 +14,8 @@ interface Sheet {
 }
 
 const DAY = 86_400_000;
-/** Excel counts days from here, so a time of day alone falls on this date. */
-const DAY_ZERO = Date.UTC(1899, 11, 30);
+/** A workbook counts days from one of these, so a time of day alone falls on that date. */
+const DAY_ZEROS = [Date.UTC(1899, 11, 30), Date.UTC(1904, 0, 1)];
 const DIRECTORY_END = Buffer.from('504b0506', 'hex');
 
 /** The size that a zip archive's directory gives for all of its entries. */
@@ -83,7 +83,11 @@ function cellText(cell: unknown, hasClock: boolean): string {
     .toISOString()
     .replace(/(\.000)?Z$/, '')
     .replace('T', ' ');
-  return moment >= DAY_ZERO && moment < DAY_ZERO + DAY ? text.slice(11) : hasClock ? text : text.slice(0, 10);
+  return DAY_ZEROS.some((zero) => moment >= zero && moment < zero + DAY)
+    ? text.slice(11)
+    : hasClock
+      ? text
+      : text.slice(0, 10);
 }
 
 /** One sheet of a workbook, as a CSV record for each of its rows. */
@@ -93,7 +97,9 @@ export async function readSheet(
   expected: Expectations,
 ): Promise<{ records: string[]; guesses: string[] }> {
   const sheets = await readWorkbook(chunks, options);
-  const { sheet, data = [] } = chooseSheet(sheets, options.sheet, expected) ?? {};
+  const { sheet, data: cells = [] } = chooseSheet(sheets, options.sheet, expected) ?? {};
+  const margin = cells[0]?.findIndex((_, index) => cells.some((row) => row[index] !== null)) ?? 0;
+  const data = margin > 0 ? cells.map((row) => row.slice(margin)) : cells;
   const clocks = new Set<number>();
   for (const row of data) {
     for (const [index, cell] of row.entries())
