@@ -15,15 +15,15 @@ const common = { absWorkingDir: root, bundle: true, metafile: true, logLevel: 'w
 const program = build({
   ...common,
   entryPoints: ['runner/cli/main.ts'],
-  outdir: 'dist',
-  splitting: true,
-  format: 'esm',
+  // One script, since V8 can cache the compiled code of a script, and on Node 20 not that of a module.
+  outfile: 'dist/etl.cjs',
+  format: 'cjs',
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': 'bundleUrl' },
   platform: 'node',
   target: 'node20',
   external: ['@duckdb/node-bindings', ...Object.keys(dependencies).filter((name) => !inlined.includes(name))],
-  banner: {
-    js: "import { createRequire as etlRequire } from 'node:module'; const require = etlRequire(import.meta.url);",
-  },
+  banner: { js: "'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
 });
 
 // One classic script, since a page that is opened from a file may not load modules.

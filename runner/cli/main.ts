@@ -50,4 +50,6 @@ const io: Io = {
     return process.stdin.isTTY && process.stderr.isTTY ? confirm : undefined;
   },
 };
-process.exitCode = await runCli(process.argv.slice(2), io);
+void runCli(process.argv.slice(2), io).then((code) => {
+  process.exitCode = code;
+});
