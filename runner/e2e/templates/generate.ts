@@ -22,7 +22,7 @@ const RULES: Record<string, { leaves: string[]; more: string[] }> = {
     ),
     more: forms(`(ANY ~ ANY) ¦ (TEXT + TEXT) ¦ (TEXT * SMALL) ¦ (TEXT | upper) ¦ (TEXT | title) ¦ (TEXT | capitalize) ¦ (TEXT | trim)
       (TEXT | trim(TEXT)) ¦ (TEXT | replace(TEXT, TEXT)) ¦ (LIST | join(TEXT)) ¦ (ANY | string) ¦ (TEXT | indent(2)) ¦ (TEXT | center(9))
-      (TEXT | truncate(5, leeway=0)) ¦ (TEXT | reverse) ¦ TEXT[SMALL:SMALL] ¦ TEXT[::SMALL] ¦ TEXT[SMALL] ¦ TEXT.title() ¦ TEXT.zfill(5)
+      (TEXT | truncate(5, leeway=0)) ¦ (TEXT | string | reverse) ¦ TEXT[SMALL:SMALL] ¦ TEXT[::SMALL] ¦ TEXT[SMALL] ¦ TEXT.title() ¦ TEXT.zfill(5)
       TEXT.lstrip(TEXT) ¦ TEXT.join(TEXTS) ¦ TEXT.ljust(6, '.') ¦ TEXT.replace(TEXT, TEXT, 1) ¦ TEXT.removesuffix(TEXT) ¦ ('' ~ ANY | tojson)
       ('%s-%5s' % (ANY, ANY)) ¦ ('%03d' % NUMBER) ¦ ('%.2f' | format(NUMBER)) ¦ '{} {!r}'.format(ANY, ANY) ¦ '{:>8,.1f}'.format(NUMBER)
       '{a:04d}'.format(a=INT) ¦ '{:g}'.format(REAL) ¦ (ANY | default(TEXT)) ¦ (ANY | default(TEXT, true)) ¦ (TEXT | urlencode)
@@ -52,10 +52,6 @@ const RULES: Record<string, { leaves: string[]; more: string[] }> = {
     more: forms(
       '(MOMENT + SPAN) ¦ (MOMENT - SPAN) ¦ MOMENT.replace(hour=SMALL) ¦ dt.datetime.combine(DATE, dt.time(13, 5))',
     ),
-  },
-  ZONE: {
-    leaves: forms("modules.pytz.utc ¦ modules.pytz.timezone('Europe/Rome') ¦ modules.pytz.timezone('Asia/Kolkata')"),
-    more: [],
   },
   SPAN: {
     leaves: forms('dt.timedelta(1) ¦ dt.timedelta(hours=-5) ¦ dt.timedelta(weeks=2, seconds=0.5)'),
@@ -99,12 +95,12 @@ const RULES: Record<string, { leaves: string[]; more: string[] }> = {
     leaves: forms("none ¦ missing ¦ 0 ¦ 'a' ¦ [] ¦ 1.0"),
     more: forms(`INT ¦ INT ¦ REAL ¦ TEXT ¦ TEXT ¦ TEXT ¦ TRUTH ¦ TRUTH ¦ LIST ¦ LIST ¦ DICT ¦ (ANY or ANY) ¦ (ANY and ANY) ¦ (ANY if ANY else ANY)
       (ANY if ANY) ¦ LIST[SMALL] ¦ (LIST | first) ¦ (LIST | last) ¦ (LIST | max) ¦ (TEXTS | min) ¦ DICT.get(TEXT) ¦ DICT.a ¦ DICT[TEXT] ¦ (ANY + ANY)
-      DATE ¦ SPAN ¦ MOMENT ¦ ZONE.localize(MOMENT).astimezone(ZONE).isoformat() ¦ modules.re.search(PATTERN, TEXT).span()`),
+      DATE ¦ SPAN ¦ MOMENT ¦ modules.re.search(PATTERN, TEXT).span()`),
   },
   BODY: {
     leaves: forms('{{ n }} ¦ {{ s }} x ¦ {{- l -}} ¦ {# c -#} y ¦ {{ ns.total }} ¦ {{ item }}'),
     more: forms(`{{ ANY }} ¦ {{ ANY }} ¦ BODY BODY ¦ BODY BODY BODY ¦ {% set n = INT %} BODY ¦ {%- set s, n = TEXT, INT -%} BODY ¦ {% set s %} BODY {% endset %} BODY
-      {% if ANY %} BODY {% elif ANY -%} BODY {%- else %} BODY {% endif %} ¦ {% do l.append(TEXT) %} BODY ¦ {% do d.update(DICT) %}{{ d }}
+      {% if ANY %} BODY {% elif ANY -%} BODY {%- else %} BODY {% endif %} ¦ {% do l.append(TEXT) %} BODY ¦ {% do d.update({TEXT: INT}) %}{{ d }}
       {% for item in [ANY, INT, TEXT] %} BODY {{ loop.index }}{{ ',' if not loop.last }}{% endfor %} BODY ¦ {% set ns.total = ns.total + INT %} BODY
       {% for n in INTS if n > 1 %} BODY {{ loop.revindex }}{% else %} BODY {% endfor %} ¦ {% for s, item in DICT | dictsort %} BODY {% endfor %}
       {% for item in TEXTS %}{% if TRUTH %}{% break %}{% endif %} BODY {% endfor %} ¦ {% with n = INT %} BODY {% endwith %} BODY

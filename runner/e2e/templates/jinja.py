@@ -1,12 +1,11 @@
 """Renders a JSON list of templates from stdin with real Jinja2, set up as dbt sets it up."""
 import datetime, itertools, json, re, sys, warnings
 
-import pytz
 from jinja2.sandbox import SandboxedEnvironment
 
 warnings.simplefilter("ignore")
 environment = SandboxedEnvironment(extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"])
-environment.globals["modules"] = {"datetime": datetime, "itertools": itertools, "re": re, "pytz": pytz}
+environment.globals["modules"] = {"datetime": datetime, "itertools": itertools, "re": re}
 
 
 def render(template):

@@ -1,8 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { duckdbDialect } from '../../adapters/duckdb/dialect.ts';
 import { createRenderer } from '../../context/create-renderer.ts';
 import { EtlError, formatError } from '../../core/errors.ts';
 
-export const STARTED_AT = new Date('2024-03-09T22:05:07.123Z');
+const STARTED_AT = new Date('2024-03-09T22:05:07.123Z');
 
 const manifest = {
   root: '.',
@@ -33,4 +34,11 @@ export async function outcome(text: string): Promise<{ output?: string; error?: 
     if (error instanceof EtlError && error.at) return { error: formatError(error) };
     throw new Error(`${text} crashed`, { cause: error });
   }
+}
+
+/** A file in which each template is followed by a line of `=> ` and its output. `↵` is a line break. */
+export function casesIn(name: string): [string, string][] {
+  const text = readFileSync(new URL(name, import.meta.url), 'utf8');
+  const unfolded = (line: string) => line.replaceAll('↵', '\n');
+  return Array.from(text.matchAll(/^(.+)\r?\n=> ?(.*)$/gm), ([, template, output]) => [unfolded(template), unfolded(output)]);
 }
