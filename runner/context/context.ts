@@ -54,6 +54,8 @@ export interface Context extends Surroundings {
   /** What a bare name stands for. */
   get(name: string): Value | undefined;
   keys(): Iterable<string>;
+  /** Adds a name for this rendering alone. */
+  set(name: string, value: Value): void;
   /** The project's macro of this name, or that of the node's package. */
   written(name: string): MacroDefinition | undefined;
   /** `package.name`. */

@@ -16,7 +16,7 @@ export interface Subject {
   readonly fqn?: readonly string[] | undefined;
   readonly tags?: readonly string[] | undefined;
   readonly version?: string | undefined;
-  /** The config so far, under dbt's names, for `config.get` and `node.config`. */
+  /** The config so far, under dbt's names, for `model.config` and `node.config`. */
   readonly config?: JsonObject | undefined;
   /** `this`. By default the node's name in the target's schema. */
   readonly relation?: RelationName | undefined;

@@ -42,7 +42,6 @@ export class NodeContext implements Context {
     this.session = new Session(at, this, !phase.executes);
   }
 
-  /** Adds a name for this rendering alone. */
   set(name: string, value: Value): void {
     this.#known.set(name, value);
   }
@@ -58,7 +57,7 @@ export class NodeContext implements Context {
   keys(): string[] {
     const { macros, scope, subject } = this;
     const callable = [subject.packageName, scope.name, 'dbt', 'etl'].flatMap((name) => macros.namesIn(name));
-    return [...NAMES.keys(), 'builtins', ...macros.packageNames, ...callable];
+    return [...this.#known.keys(), ...NAMES.keys(), 'builtins', ...macros.packageNames, ...callable];
   }
 
   written(name: string): MacroDefinition | undefined {
@@ -69,7 +68,7 @@ export class NodeContext implements Context {
   member(packageName: string, name: string): Value | undefined {
     const isGlobal = packageName === 'dbt' || packageName === this.scope.name;
     const overridden = this.#overridden(`${packageName}.${name}`) ?? (isGlobal ? this.#overridden(name) : undefined);
-    if (overridden) return overridden;
+    if (overridden !== undefined) return overridden;
     if (packageName === 'dbt' && NATIVE_MACROS.includes(name)) return NAMES.get(name)?.(this);
     const definition = this.macros.find(packageName, name);
     return definition && this.load(definition);
@@ -82,8 +81,8 @@ export class NodeContext implements Context {
   }
 
   #resolve(name: string): Value | undefined {
-    const overridden = this.#overridden(name);
-    if (overridden) return overridden;
+    const overridden = this.#overridden(name) ?? (this.written(name) ? undefined : this.#overridden(`dbt.${name}`));
+    if (overridden !== undefined) return overridden;
     const definition = this.written(name);
     if (definition) return this.load(definition);
     const make = NAMES.get(name);
@@ -104,10 +103,14 @@ export class NodeContext implements Context {
     return this.member('dbt', name) ?? this.member('etl', name);
   }
 
-  /** A unit test's stand-in for a macro. */
+  /** A unit test's stand-in: a plain value for a name such as `invocation_id`, and otherwise a macro that gives it. */
   #overridden(name: string): Value | undefined {
     const macros = this.phase.overrides?.macros;
-    return macros && Object.hasOwn(macros, name) ? () => fromJson(macros[name]) : undefined;
+    if (!macros || !Object.hasOwn(macros, name)) return undefined;
+    const original = NAMES.get(name)?.(this);
+    return original === undefined || typeof original === 'function'
+      ? () => fromJson(macros[name])
+      : fromJson(macros[name]);
   }
 
   /** A package's macro may call another of that package by its bare name. */

@@ -78,6 +78,24 @@ const TEST_DEFAULTS = {
   error_if: '!= 0',
 };
 
+const NODE_FIELDS = {
+  patch_path: null,
+  deprecation_date: null,
+  docs: { show: true },
+  constraints: [],
+  contract: { enforced: false },
+  created_at: 0,
+  metrics: [],
+};
+const SOURCE_FIELDS = {
+  source_description: '',
+  source_meta: {},
+  loader: '',
+  quoting: {},
+  patch_path: null,
+  created_at: 0,
+};
+
 /** With dbt's defaults, since packages read these without asking whether they are set. */
 export function configOf(node: Node): JsonObject {
   const materialized = node.kind === 'model' ? node.config.materialized : node.kind;
@@ -98,12 +116,13 @@ export function describeNode(manifest: Manifest, node: Node, dialect: Dialect): 
   const columns = Object.entries((entry.columns ?? {}) as Readonly<Record<string, JsonObject>>);
   return {
     ...common,
+    ...(node.kind === 'source' ? SOURCE_FIELDS : NODE_FIELDS),
     ...entry,
     path: common.path,
     original_file_path: common.original_file_path,
     version: common.version,
     latest_version: versionOf(node.kind === 'model' ? node.latestVersion : undefined),
-    config: { ...(entry.config as JsonObject), ...configOf(node) },
+    config: { freshness: entry.freshness, ...(entry.config as JsonObject), ...configOf(node) },
     columns: Object.fromEntries(
       columns.map(([name, column]) => [
         name,

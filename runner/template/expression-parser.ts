@@ -37,7 +37,8 @@ const NO_ELSE = literal(new Undefined(() => 'an inline `if` without `else` gave 
 export class ExpressionParser extends nunjucks.Parser {
   protected unexpected(wanted: string, token: Token = this.peekToken()): never {
     const found = token.type === 'string' ? `the string '${token.value}'` : `\`${token.value}\``;
-    return fail(`expected ${wanted}, but found ${found}`, token.lineno);
+    const advice = found === '`=`' && wanted === '`%}`' ? '; compare with `==`' : '';
+    return fail(`expected ${wanted}, but found ${found}${advice}`, token.lineno);
   }
 
   protected sees(operator: string): boolean {

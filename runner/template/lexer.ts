@@ -40,6 +40,11 @@ const ESCAPED: Readonly<Record<string, string>> = {
   '"': '"',
   '\n': '',
 };
+const ADVICE = [
+  ['&', 'write `and`'],
+  ['!', 'write `not`'],
+  ['‘’“”', 'type a straight quote'],
+] as const;
 const CLOSING: Readonly<Record<string, string>> = { '(': ')', '[': ']', '{': '}' };
 
 /** As in Python, an unknown escape such as `\d` keeps its backslash. */
@@ -142,9 +147,13 @@ class Lexer {
         }
         if (pending !== '}' || kind === 'block') fail(`expected \`${pending}\` before \`${close}\``, this.#lineno);
       }
-      if (!this.#word(code) && !this.#operator(brackets)) {
-        fail(`unexpected \`${text[this.#at]}\`; is the \`${open}\` on this line missing its \`${close}\`?`, opened);
-      }
+      const character = text.charAt(this.#at);
+      if (character === '}' && brackets.length === 0)
+        fail(`unexpected \`}\`; this \`${open}\` is missing its \`${close}\``, opened);
+      if (this.#word(code) || this.#operator(brackets)) continue;
+      const advice = ADVICE.find(([characters]) => characters.includes(character))?.[1];
+      if (advice) fail(`unexpected \`${character}\`; ${advice}`, this.#lineno);
+      fail(`unexpected \`${character}\`; is the \`${open}\` on this line missing its \`${close}\`?`, opened);
     }
   }
 

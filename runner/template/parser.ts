@@ -27,7 +27,9 @@ class TemplateParser extends ExpressionParser {
   }
 
   protected override advanceAfterBlockEnd(name?: string): void {
-    if (name === undefined) this.nextToken();
+    if (name === undefined && this.nextToken().value === 'else' && this.skipSymbol('if')) {
+      fail('write `{% elif %}` for `{% else if %}`', this.peekToken().lineno);
+    }
     this.take(':');
     const token = this.nextToken();
     if (token.type !== 'block-end') this.unexpected('`%}`', token);

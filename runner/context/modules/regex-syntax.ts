@@ -38,9 +38,8 @@ export interface Translated {
 
 /** A Python regular expression as a JavaScript one. */
 export function translate(pattern: string, given: number): Translated {
-  const [inline = '', letters = ''] = /^\(\?([aimsux]+)\)/.exec(pattern) ?? [];
-  const has = (flag: keyof typeof FLAGS): boolean =>
-    (given & FLAGS[flag]) !== 0 || letters.includes(flag.toLowerCase());
+  const inline = /^(?:\(\?[aimsux]+\))*/.exec(pattern)?.[0] ?? '';
+  const has = (flag: keyof typeof FLAGS): boolean => (given & FLAGS[flag]) !== 0 || inline.includes(flag.toLowerCase());
   const pieces = pattern.slice(inline.length).match(PIECE) ?? [];
   const groups = new Map<string, number>();
   let count = 0;

@@ -1,9 +1,10 @@
 import type { RelationName } from '../../core/relation.ts';
 import { fail } from '../../template/fault.ts';
+import { toDict } from '../../template/python/collection-methods.ts';
 import { builtin, Module, text } from '../../template/python/functions.ts';
 import { fromJson } from '../../template/python/json.ts';
 import { str } from '../../template/python/repr.ts';
-import { truthy, type Value } from '../../template/python/values.ts';
+import { type Callable, truthy, type Value } from '../../template/python/values.ts';
 import type { Context, NameTable, Surroundings } from '../context.ts';
 import { isSecretVariable } from '../environment.ts';
 import type { Subject } from '../inspector.ts';
@@ -32,6 +33,19 @@ function vars({ scope, subject, phase }: Context): Value {
   return varFunction(phase.overrides ? { ...own, ...phase.overrides.vars } : own, phase.executes);
 }
 
+/** All names as a mapping. Packages keep notes in it, from one macro to the next. */
+function contextObject(context: Context): Value {
+  const update: Callable = ([values], named) => {
+    for (const [name, value] of toDict(values, named).entries()) context.set(str(name), value);
+    return null;
+  };
+  return new Lookup(
+    'context',
+    (name) => (name === 'update' ? update : context.get(name)),
+    () => context.keys(),
+  );
+}
+
 /** The names that tell a template about its node and its project. */
 export const NODE_NAMES: NameTable = {
   config: configObject,
@@ -57,12 +71,7 @@ export const NODE_NAMES: NameTable = {
   api: ({ invocation: { dialect } }) =>
     new Module('api', { Relation: relationClass(dialect), Column: columnClass(dialect) }),
   column: ({ invocation }) => columnClass(invocation.dialect),
-  context: (context) =>
-    new Lookup(
-      'context',
-      (name) => context.get(name),
-      () => context.keys(),
-    ),
+  context: contextObject,
   render:
     () =>
     ([template = null], _named, session) =>

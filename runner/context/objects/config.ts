@@ -13,6 +13,8 @@ const META: Section = ({ phase }) => (phase.config.meta ?? {}) as JsonObject;
 const BATCH_BOUND = /^__dbt_internal_microbatch_(event_time_(?:start|end))$/;
 
 function read(context: Context, section: Section, name: string): Value {
+  // As in dbt: a config is not settled until every template has been read.
+  if (!context.phase.executes) return '';
   const bound = BATCH_BOUND.exec(name)?.[1];
   const batch = bound && context.phase.model().get('batch');
   if (bound && batch instanceof Dict) return batch.get(bound) ?? null;
@@ -22,10 +24,7 @@ function read(context: Context, section: Section, name: string): Value {
 }
 
 function required(context: Context, section: Section, name: string): Value {
-  return (
-    read(context, section, name) ??
-    (context.phase.executes ? fail(`the config \`${name}\` is required, and is not set`) : '')
-  );
+  return read(context, section, name) ?? fail(`the config \`${name}\` is required, and is not set`);
 }
 
 function configure({ phase, session }: Context, entries: Iterable<readonly [Value, Value]>): Value {

@@ -31,7 +31,13 @@ describe('beside dbt-duckdb', () => {
 
   it('the cases are what dbt prints', async () => {
     const project = await probeProject();
-    const env = { ...cleanEnv(), ...project.env, DO_NOT_TRACK: '1', DBT_SEND_ANONYMOUS_USAGE_STATS: 'false', TZ: 'UTC' };
+    const env = {
+      ...cleanEnv(),
+      ...project.env,
+      DO_NOT_TRACK: '1',
+      DBT_SEND_ANONYMOUS_USAGE_STATS: 'false',
+      TZ: 'UTC',
+    };
     const { status, stdout } = spawnSync(dbt, ['run'], { cwd: project.dir, env, encoding: 'utf8' });
     expect(status, stdout).toBe(0);
     expectCases(project);

@@ -6,7 +6,10 @@ import { outcome } from './render.ts';
 describe('a mistake in a template', () => {
   it.each([
     ['a\n{% if x %}\nb', '2: `{% if %}` is missing its `{% endif %}`'],
-    ['{% if x %}\n{% for a in b %}\n{% endif %}', '2: `{% for %}` is missing its `{% endfor %}`; found `{% endif %}` instead'],
+    [
+      '{% if x %}\n{% for a in b %}\n{% endif %}',
+      '2: `{% for %}` is missing its `{% endfor %}`; found `{% endif %}` instead',
+    ],
     ['{% if x %}\n{% elif y %}\n{% else %}', '1: `{% if %}` is missing its `{% endif %}`'],
     ['\n{% set x %}', '2: `{% set %}` is missing its `{% endset %}`'],
     ['\n\n{% endfor %}', '3: `{% endfor %}` has no opening tag'],
@@ -14,14 +17,14 @@ describe('a mistake in a template', () => {
     ['{% if x %}{% else if y %}{% endif %}', '1: write `{% elif %}` for `{% else if %}`'],
     ["select {{ ref('a') }\nfrom b", '1: unexpected `}`; this `{{` is missing its `}}`'],
     ["select {{ ref('a')\nfrom b", '1: `{{` is missing its `}}`'],
-    ["select {{ a\nfrom {{ b }}", '1: `{{` is missing its `}}`'],
+    ['select {{ a\nfrom {{ b }}', '1: `{{` is missing its `}}`'],
     ["{{ config(\n  a='b'\n  c='d') }}", '3: expected `,` or `)`, but found `c`'],
     ["{{ ref('a' }}", '1: expected `)` before `}}`'],
     ["\n{{ 'a }}", '2: this string is missing its closing quote'],
     ['\n{# a', '2: this comment is missing its `#}`'],
     ['{{ ref({{ a }}) }}', '1: `{{ }}` cannot stand inside another tag'],
     ['{% if a && b %}{% endif %}', '1: unexpected `&`; write `and`'],
-    ['{{ ref(‘a’) }}', "1: unexpected `‘`; type a straight quote"],
+    ['{{ ref(‘a’) }}', '1: unexpected `‘`; type a straight quote'],
     ['{% if a = 1 %}{% endif %}', '1: expected `%}`, but found `=`; compare with `==`'],
     ["{{ 'a' | uper }}", '1: unknown filter `uper`; did you mean `upper`?'],
     ['{{ 1 is nun }}', '1: unknown test `nun`; did you mean `none`?'],
@@ -36,8 +39,14 @@ describe('a mistake in a template', () => {
     ["{{ env_var('NO_SUCH_VARIABLE') }}", '1: the environment variable NO_SUCH_VARIABLE is not set'],
     ["{{ env_var('DBT_ENV_SECRET_KEY', 'x') }}", '1: DBT_ENV_SECRET_KEY is a secret'],
     ["{{ adapter.dispatch('nothing')() }}", '1: there is no macro `duckdb__nothing` or `default__nothing`'],
-    ['{% macro m(size) %}{% endmacro %}\n{{ m(sise=1) }}', '2: macro `m` takes no argument `sise`; did you mean `size`?'],
-    ['{% macro m() %}{{ m() }}{% endmacro %}{{ m() }}', '1: macros or vars call each other more than 200 deep; is it a cycle?'],
+    [
+      '{% macro m(size) %}{% endmacro %}\n{{ m(sise=1) }}',
+      '2: macro `m` takes no argument `sise`; did you mean `size`?',
+    ],
+    [
+      '{% macro m() %}{{ m() }}{% endmacro %}{{ m() }}',
+      '1: macros or vars call each other more than 200 deep; is it a cycle?',
+    ],
     ['{{ return(1) }}', '1: `return` can only be used in a macro'],
     ["{{ [1] | map('string') }}", '1: a generator cannot be printed; add `| list`'],
     ["{{ modules.re.match('(', '') }}", "1: '(' is not a supported regular expression"],
@@ -72,11 +81,23 @@ describe('in a project', () => {
 
   it.each([
     [{ 'macros/a.sql': '\n{% macro m() %}' }, 'macros/a.sql:2: `{% macro %}` is missing its `{% endmacro %}`'],
-    [{ 'macros/a.sql': '{% macro m() %}\n{% if a %}\n{% endmacro %}' }, 'macros/a.sql:2: `{% if %}` is missing its `{% endif %}`'],
-    [{ 'macros/a.sql': '{% macro m() %}{% endmacro %}\n{% macro m() %}{% endmacro %}' }, 'macros/a.sql:2: the macro `m` is defined twice'],
+    [
+      { 'macros/a.sql': '{% macro m() %}\n{% if a %}\n{% endmacro %}' },
+      'macros/a.sql:2: `{% if %}` is missing its `{% endif %}`',
+    ],
+    [
+      { 'macros/a.sql': '{% macro m() %}{% endmacro %}\n{% macro m() %}{% endmacro %}' },
+      'macros/a.sql:2: the macro `m` is defined twice',
+    ],
     [{ 'models/m.sql': "select\n{{ date_part('eon', 'a') }}" }, 'models/m.sql:2: '],
-    [{ 'models/m.sql': "select\n{{ safe_divid('a', 'b') }}" }, 'models/m.sql:2: `safe_divid` is undefined; did you mean `safe_divide`?'],
-    [{ 'models/m.yml': 'models:\n  - name: m\n    columns:\n      - { name: a, tests: [uniqe] }' }, 'models/m.yml:4: unknown test `uniqe`; did you mean `unique`?'],
+    [
+      { 'models/m.sql': "select\n{{ safe_divid('a', 'b') }}" },
+      'models/m.sql:2: `safe_divid` is undefined; did you mean `safe_divide`?',
+    ],
+    [
+      { 'models/m.yml': 'models:\n  - name: m\n    columns:\n      - { name: a, tests: [uniqe] }' },
+      'models/m.yml:4: unknown test `uniqe`; did you mean `unique`?',
+    ],
   ])('%j stops the build before it starts', async (files, message) => {
     const { code, stderr } = await failure({ 'models/m.sql': 'select 1 as a {{ m() if m }}', ...files });
     expect(stderr).toContain(message);
@@ -102,7 +123,8 @@ describe('in a project', () => {
 
   it('an undefined name prints nothing, with a warning', async () => {
     const { code, output } = await failure({
-      'models/m.sql': '{% set suffix = 1 %}{% if false %}{% set unset = 2 %}{% endif %}\nselect 1 as a{{ sufix }}{{ unset }}',
+      'models/m.sql':
+        '{% set suffix = 1 %}{% if false %}{% set unset = 2 %}{% endif %}\nselect 1 as a{{ sufix }}{{ unset }}',
     });
     expect(code).toBe(0);
     expect(output).toMatch(/models\/m\.sql:2: .*`sufix` is undefined.*did you mean `suffix`/);

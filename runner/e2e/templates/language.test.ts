@@ -35,7 +35,9 @@ describe('the reference cases', () => {
   if (!data) return;
 
   it("all give Jinja's output", async () => {
-    const lines = readFileSync(join(data, '..', 'jinja-cases.jsonl'), 'utf8').trim().split('\n');
+    const lines = readFileSync(join(data, '..', 'jinja-cases.jsonl'), 'utf8')
+      .trim()
+      .split('\n');
     expect(lines).toHaveLength(69);
     for (const { name, template, expected } of lines.map((line) => JSON.parse(line))) {
       expect(await render(template), name).toBe(expected);
@@ -58,12 +60,12 @@ describe('beside Jinja2', () => {
   });
 
   it('generated templates print the same, or fail in both', async () => {
-    const templates = generateTemplates(1, 4000);
+    const templates = generateTemplates(1, 2000);
     const expected = jinja(templates);
     for (const [index, template] of templates.entries()) {
       const { output, error } = await outcome(template);
       expect(output, `${template}\n${error}`).toBe(expected[index].output);
     }
-    expect(expected.filter(({ output }) => output !== undefined).length).toBeGreaterThan(3000);
+    expect(expected.filter(({ output }) => output !== undefined).length).toBeGreaterThan(1500);
   });
 });

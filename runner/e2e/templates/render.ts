@@ -40,5 +40,8 @@ export async function outcome(text: string): Promise<{ output?: string; error?: 
 export function casesIn(name: string): [string, string][] {
   const text = readFileSync(new URL(name, import.meta.url), 'utf8');
   const unfolded = (line: string) => line.replaceAll('↵', '\n');
-  return Array.from(text.matchAll(/^(.+)\r?\n=> ?(.*)$/gm), ([, template, output]) => [unfolded(template), unfolded(output)]);
+  return Array.from(text.matchAll(/^(.+)\r?\n=> ?(.*)$/gm), ([, template, output]) => [
+    unfolded(template),
+    unfolded(output),
+  ]);
 }

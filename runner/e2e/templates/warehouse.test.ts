@@ -20,7 +20,9 @@ forEachEngine('templates that reach the warehouse', (engine) => {
         {% endif %}`,
     });
     await project.ok('build');
-    expect(await project.rows('select * from seen')).toEqual([['2 None 3.50 03 Jan', 'idnamepriceday True True', 'table None True']]);
+    expect(await project.rows('select * from seen')).toEqual([
+      ['2 None 3.50 03 Jan', 'idnamepriceday True True', 'table None True'],
+    ]);
   });
 
   it('run each statement and log each message once, in order', async () => {
@@ -65,7 +67,8 @@ forEachEngine('templates that reach the warehouse', (engine) => {
         {% do adapter.commit() %}
         {{ return({'relations': [target_relation]}) }}
       {% endmaterialization %}`,
-      'models/pile.sql': "{{ config(materialized='stack', post_hook='update {{ this }} set n = n + 1') }} select 1 as n",
+      'models/pile.sql':
+        "{{ config(materialized='stack', post_hook='update {{ this }} set n = n + 1') }} select 1 as n",
     });
     await project.ok('run');
     await project.ok('run');

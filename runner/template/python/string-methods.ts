@@ -1,7 +1,7 @@
 import { fail } from '../fault.ts';
 import { pad } from './format.ts';
-import { members, text, wholeNumber } from './functions.ts';
-import { iterate, truthy, tuple, type Value } from './values.ts';
+import { members, orElse, text, wholeNumber } from './functions.ts';
+import { Dict, iterate, truthy, tuple, type Value, wrongType } from './values.ts';
 
 export function strip(self: string, characters: Value, sides: 'start' | 'end' | 'both'): string {
   if (characters === null)
@@ -69,6 +69,22 @@ function partition(self: string, separator: string, isLast: boolean): Value {
   return tuple([self.slice(0, index), separator, self.slice(index + separator.length)]);
 }
 
+const codeOf = (letter: Value): Value => (typeof letter === 'string' ? (letter.codePointAt(0) ?? null) : letter);
+
+function translation(from: Value, to: string, dropped: string): Dict {
+  if (from instanceof Dict) return new Dict(Array.from(from.entries(), ([letter, other]) => [codeOf(letter), other]));
+  const [letters, others] = [[...text(from)], [...to]];
+  if (letters.length !== others.length) fail('the first two texts of `maketrans` must be equally long');
+  return new Dict([...letters, ...dropped].map((letter, index) => [codeOf(letter), codeOf(others[index] ?? null)]));
+}
+
+function translate(self: string, table: Dict): string {
+  return self.replace(/./gsu, (letter) => {
+    const other = orElse(table.get(codeOf(letter)), letter);
+    return typeof other === 'number' ? String.fromCodePoint(other) : text(other ?? '');
+  });
+}
+
 export const isLower = (self: string): boolean => self === self.toLowerCase() && self !== self.toUpperCase();
 export const isUpper = (self: string): boolean => self === self.toUpperCase() && self !== self.toLowerCase();
 
@@ -114,6 +130,8 @@ export const STRING_METHODS = members<string>({
     const sign = /^[-+]?/.exec(self)?.[0] ?? '';
     return sign + pad(self.slice(sign.length), wholeNumber(width) - sign.length, '>', '0');
   },
+  'maketrans x y? z?': (_, from, to = '', dropped = '') => translation(from, text(to), text(dropped)),
+  'translate table': (self, table) => translate(self, table instanceof Dict ? table : wrongType(table, 'a dict')),
   islower: isLower,
   isupper: isUpper,
   istitle: (self) => self === title(self) && self !== self.toLowerCase(),
