@@ -2,6 +2,7 @@ import { EtlError } from '../core/errors.ts';
 import type { RelationKind, RelationName } from '../core/relation.ts';
 import type { Cell, Column, Table } from '../core/table.ts';
 import type { Dialect } from './dialect.ts';
+import type { FileReader } from './file-reading.ts';
 
 /** An error that the engine raised, without the engine's own excerpt of the SQL. */
 export class EngineError extends EtlError {
@@ -108,6 +109,8 @@ export interface Connection {
 
   /** Inserts a few rows held in JavaScript. Strings are converted to the columns' types. */
   insertRows(relation: RelationName, columns: readonly string[], rows: readonly (readonly Cell[])[]): Promise<void>;
+  /** On a cluster, which reads clean files itself. */
+  readonly files?: FileReader;
   /** The embedded DuckDB in which files are parsed, with its own temporary tables. On DuckDB it is this connection. */
   local(): Promise<Connection>;
   /**

@@ -11,9 +11,11 @@ import {
   type RelationInfo,
   type Swap,
 } from '../adapter.ts';
+import type { FileReader } from '../file-reading.ts';
 import { comment, optimize } from './decoration.ts';
 import { nameOf, quote, sparkDialect } from './dialect.ts';
 import { addedSql, type Edit, type EditedTable } from './edits.ts';
+import { clusterPath, readFiles } from './files.ts';
 import type { Journal, Publication } from './journal.ts';
 import { isScratch, keyOf, type Line } from './line.ts';
 import { stageRows } from './staging.ts';
@@ -33,6 +35,11 @@ export interface Warehouse {
 export class SparkConnection implements Connection {
   readonly dialect = sparkDialect;
   readonly local: () => Promise<Connection>;
+  readonly files: FileReader = {
+    canReach: (path) => clusterPath(this.#warehouse.target, path) !== undefined,
+    read: (request) => readFiles(this.#writer, this.#warehouse.target, request),
+    insert: (relation, names, sql) => this.#insertQuery(relation, names, sql),
+  };
   readonly #line: Line;
   readonly #warehouse: Warehouse;
   #transaction: Transaction | undefined;
@@ -306,7 +313,7 @@ export class SparkConnection implements Connection {
     if (rows.length > 0) await this.#insert(relation, (columns) => rowsEdit(columns, names, rows));
   }
 
-  insertQuery(relation: RelationName, names: readonly string[], sql: string): Promise<void> {
+  #insertQuery(relation: RelationName, names: readonly string[], sql: string): Promise<void> {
     return this.#insert(relation, (columns) => ({ kind: 'insert', query: inShapeOf(columns, names, sql) }));
   }
 
@@ -320,7 +327,7 @@ export class SparkConnection implements Connection {
     const staged = await stageRows(this.#writer, this.#warehouse.target, await this.local(), columns, localSql);
     await this.#within(async (transaction) => {
       transaction.cleanUps.push(staged.remove);
-      if (staged.count > 0) await this.insertQuery(relation, names, staged.query);
+      if (staged.count > 0) await this.#insertQuery(relation, names, staged.query);
     });
     return staged.count;
   }

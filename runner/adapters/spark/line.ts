@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { type RelationName, relationKey } from '../../core/relation.ts';
 import type { Column, Table } from '../../core/table.ts';
 import { nameOf, quote } from './dialect.ts';
@@ -13,6 +14,11 @@ export const keyOf = ({ schema, identifier }: RelationName): string => relationK
 /** The runner's tables that no reader sees, and that need no commit log. They are plain Parquet, which costs far less. */
 export const isScratch = ({ identifier }: RelationName): boolean =>
   /^etl_(stage|log|raw)_[0-9a-f]{20}$/.test(identifier);
+
+export const newScratch = (schema: string): RelationName => ({
+  schema,
+  identifier: `etl_stage_${randomBytes(10).toString('hex')}`,
+});
 
 /** What the lines of one adapter share. */
 export interface Shared {

@@ -7,7 +7,7 @@ import { literal, nameOf, quote } from './dialect.ts';
 import { listOf } from './edits.ts';
 import { hasCode, whenMissing } from './errors.ts';
 import { VIEW_PROPERTY } from './journal-entry.ts';
-import { isScratch, keyOf, type Line } from './line.ts';
+import { isScratch, keyOf, type Line, newScratch } from './line.ts';
 import { columnOf } from './types.ts';
 
 /** Delta stores the value of a partition as text, and reads '' back as NULL. These kinds come back as they were. */
@@ -130,7 +130,7 @@ export async function createTableAs(line: Line, table: RelationName, sql: string
 /** Readies a scratch table for DELETE, UPDATE, MERGE or ALTER, which Parquet tables refuse. */
 export async function makeEditable(line: Line, table: RelationName): Promise<void> {
   if (!line.shared.plain.has(keyOf(table))) return;
-  const copy = { schema: table.schema, identifier: `etl_stage_${randomBytes(10).toString('hex')}` };
+  const copy = newScratch(table.schema);
   // CONVERT TO DELTA would refuse an empty table, and a column with a space in its name.
   await line.send(
     `create table ${nameOf(copy)} ${deltaClauses(await line.columns(table))} as select * from ${nameOf(table)}`,

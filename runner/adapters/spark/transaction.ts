@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import type { RelationName } from '../../core/relation.ts';
 import type { Cell, Column } from '../../core/table.ts';
 import { syntaxOf } from '../../sql/tokens.ts';
@@ -6,7 +5,7 @@ import type { ColumnDefinition } from '../adapter.ts';
 import { nameOf, quote } from './dialect.ts';
 import { commitSql, type Edit, type EditedTable, editedSql, type Match } from './edits.ts';
 import type { Journal, Publication } from './journal.ts';
-import { keyOf, type Line } from './line.ts';
+import { keyOf, type Line, newScratch } from './line.ts';
 import { outerIndexes, type Statement, textOf } from './statements.ts';
 import { createTableAs, sendOneOf } from './tables.ts';
 
@@ -63,7 +62,7 @@ export class Transaction {
     let edit = make(columns);
     if (edit.kind === 'insert' && this.#isState(table)) {
       // The journal may be applied by a later run, when what the query reads is gone.
-      const held = { schema: table.schema, identifier: `etl_stage_${randomBytes(10).toString('hex')}` };
+      const held = newScratch(table.schema);
       await createTableAs(this.#line, held, edit.query);
       this.#held.push(held);
       edit = { kind: 'insert', query: `select * from ${nameOf(held)}` };

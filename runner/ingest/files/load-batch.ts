@@ -102,9 +102,12 @@ export function loadBatch(
       })),
       earlierStyles,
     };
-    const clean = await stageClean(workspace, job);
+    const remote =
+      source.context.connection.files &&
+      (await (await import('../clean/stage-remote.ts')).stageRemote(source, workspace, job, batch));
+    const clean = !remote && (await stageClean(workspace, job));
     if (clean) source.say('debug', `read as clean files: ${listed(paths)}`);
-    const { decoded, files, problems } = clean ?? (await stageFiles(workspace, job));
+    const { decoded, files, problems } = clean || (await stageFiles(workspace, remote?.job ?? job));
     const failed = new Map([...problems].map(([part, problem]) => [String(paths[part]), problem]));
     if (files.size === 0) return failed;
     await alignTable(source, decoded.columns);
@@ -156,6 +159,7 @@ export function loadBatch(
         origin: lookUp(paths, 'varchar', 'part'),
         sequence: `${lookUp(bases, 'bigint', 'part')} + position`,
       }),
+      remoteRows: remote?.rows(bases),
       record: { lastSequence, reported: withNewFields(known, decoded) },
       write(loadId) {
         changed = records.withDisplaced(updates.map((update) => ({ ...update, loadId })));

@@ -24,6 +24,8 @@ export interface FileJob {
   readonly addsColumns: boolean;
   /** Each one's part is its index here. */
   readonly inputs: readonly FileInput[];
+  /** By part, the inputs that the warehouse has read itself. */
+  readonly taken?: ReadonlyMap<number, ReadFile>;
   readonly earlierStyles?: (part: number) => readonly Style[];
 }
 
@@ -53,7 +55,7 @@ export async function stageFiles(workspace: Workspace, job: FileJob): Promise<St
   const problems = new Map<number, FileProblem>();
   for (const input of inputs) {
     try {
-      files.set(input.part, await reader.read(input));
+      files.set(input.part, job.taken?.get(input.part) ?? (await reader.read(input)));
     } catch (error) {
       problems.set(input.part, asFileProblem(error));
     }

@@ -24,6 +24,13 @@ export interface NewRows {
   rejectsSql(): string;
 }
 
+/** Rows that the warehouse has staged itself. */
+export interface RemoteRows {
+  readonly count: number;
+  insert(loadId: number, loadedAt: string): Promise<void>;
+  release(): Promise<void>;
+}
+
 export type LoadKind = 'files' | 'kafka' | 'tcp' | 'retry' | 'columns' | 'forget' | 'reload' | 'restore';
 
 export interface Commit {
@@ -36,6 +43,7 @@ export interface Commit {
   };
   readonly removals?: readonly RowRange[];
   readonly rows?: NewRows | undefined;
+  readonly remoteRows?: RemoteRows | undefined;
   /** The table is new, or has changed in a way that is not logged. */
   readonly isReshaped?: boolean;
   readonly record?: Partial<SourceRecord>;
@@ -138,7 +146,7 @@ export async function commitLoad(source: RawSource, commit: Commit): Promise<voi
   const { connection, store } = source.context;
   const { relation, id: nodeId } = source.node;
   const { load, removals = [], rows: added, isReshaped = false } = commit;
-  const { rows = 0, rejects = 0 } = added ?? {};
+  const [rows, rejects] = [(added?.rows ?? 0) + (commit.remoteRows?.count ?? 0), added?.rejects ?? 0];
   const before = source.record ?? NO_RECORD;
   const record = { ...before, isSettled: before.isSettled || rows > 0, ...commit.record };
   const loadId = load ? (load.id ?? (await source.nextLoadId())) : 0;
@@ -150,6 +158,7 @@ export async function commitLoad(source: RawSource, commit: Commit): Promise<voi
     await commit.write?.(loadId);
     const removed = await remove(source, removals, loadId);
     if (added) await insert(source, added, loadId, now);
+    await commit.remoteRows?.insert(loadId, now);
     await writeRecord(source, record);
     if (rows + removed > 0 || isReshaped) {
       recordLoad(changes, store, relation, { nodeId, loadId, columns, hasLoggedRows: removed > 0, isReshaped });
@@ -177,4 +186,6 @@ export async function commitLoad(source: RawSource, commit: Commit): Promise<voi
 
   source.record = record;
   addToTally(source, loadId, { rows, rejects, removed, isReshaped });
+  // What this fails to drop, the end of the run will.
+  await commit.remoteRows?.release().catch(() => undefined);
 }
