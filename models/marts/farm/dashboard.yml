@@ -32,7 +32,7 @@ dashboards:
         model: farm_daily_totals
         time: date
         value: sum(total_pesticide_usage) / 1000
-        unit: l
+        unit: litres
 
       - title: Soil moisture by region
         type: line

@@ -7,18 +7,22 @@ dashboards:
       - { column: field_id, label: Field }
     charts:
       - title: Fields online
+        description: With a recent reading
         type: figure
         model: realtime_metrics
         value: count(case when is_online then 1 end)
       - title: Fields with data issues
+        description: In the last 30 minutes
         type: figure
         model: realtime_metrics
         value: count(case when status = 'DATA_ISSUE' then 1 end)
       - title: High alerts
+        description: Over all history
         type: figure
         model: alert_summary
         value: count(case when alert_status = 'HIGH' then 1 end)
       - title: Mean validity score
+        description: Over all history
         type: figure
         model: field_performance_ranking
         value: avg(overall_validity_score)
@@ -59,7 +63,7 @@ dashboards:
           - as_of
 
       - title: Grades
-        description: Fields by the share of their readings that is valid.
+        description: By valid values, over all history.
         type: bar
         model: field_performance_ranking
         width: third
@@ -67,7 +71,7 @@ dashboards:
         y: { value: count(*), label: Fields }
         tones: { A: good, B: good, C: warning, D: warning, F: bad }
       - title: Alerts
-        description: Fields by their share of invalid values.
+        description: By invalid values, over all history.
         type: table
         model: alert_summary
         width: third
@@ -88,13 +92,12 @@ dashboards:
       - title: Valid readings
         type: line
         model: hourly_aggregations
-        x: { value: hour_start, label: Hour }
+        x: { value: date_utc, label: Date }
         y:
           - { value: sum(valid_temperature_count) / sum(readings_count), label: Temperature }
           - { value: sum(valid_humidity_count) / sum(readings_count), label: Humidity }
           - { value: sum(valid_ph_count) / sum(readings_count), label: Soil pH }
         format: percent
-        unit: of readings
       - title: Anomalies
         description: Hours that are far from the field's days before.
         type: table

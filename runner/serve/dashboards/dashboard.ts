@@ -70,7 +70,9 @@ async function chartView(
     for (const [operator, value] of time ? boundsFor(range, newest, time) : []) {
       if (time) query.where({ sql: `${query.quote(time.name)} ${operator} ${query.parameter(time)}`, values: [value] });
     }
-    const ignored = !time && newest !== undefined && range.name !== 'all' ? ['time range'] : [];
+    // A description is taken to say what time the chart covers, until the reader chooses a range.
+    const isPlain = range.name === 'all' || (chart.description !== undefined && range.name === dashboard.time_range);
+    const ignored = time || newest === undefined || isPlain ? [] : ['time range'];
     for (const filter of dashboard.filters ?? []) {
       const [value, column] = [asked.get(`filter.${filter.column}`), columnNamed(model, filter.column)];
       if (value && column) query.where(filterCondition(query, column, value));

@@ -80,7 +80,7 @@ export async function trendOf(query: ChartQuery, chart: Extract<Chart, { type: '
   return {
     kind: chart.type,
     x: { ...display, label: labelFor(chart.x), kind: column.kind },
-    y: { unit, decimals, format, tones, label: y.length === 1 && y[0] ? labelFor(y[0]) : undefined },
+    y: { unit, decimals, format, tones, label: y.length === 1 && y[0] ? labelFor(y[0]) : chart.title },
     series,
     isStacked: chart.type === 'bar' && chart.stacked,
   };

@@ -25,11 +25,17 @@ export function number(value: number, { decimals, format }: Display = {}): strin
   return formatted(value, { style: isPercent ? 'percent' : 'decimal', useGrouping: format !== 'plain', ...digits });
 }
 
-/** An axis's ticks are round already, and need all their digits. */
-export function tick(value: number, { format }: Display): string {
+/** An axis's ticks all have as many decimals as the step between them. */
+export function tick(value: number, step: number, { format }: Display): string {
   const style = format === 'percent' ? 'percent' : 'decimal';
-  const notation = format !== 'plain' && Math.abs(value) >= 1e6 ? 'compact' : 'standard';
-  return formatted(value, { style, notation, useGrouping: format !== 'plain', maximumSignificantDigits: 10 });
+  if (!format && step >= 1e5) return formatted(value, { notation: 'compact', maximumSignificantDigits: 6 });
+  const decimals = Math.min(20, Math.max(0, -Math.floor(Math.log10(step * 1.001)) - (format === 'percent' ? 2 : 0)));
+  return formatted(value, {
+    style,
+    useGrouping: format !== 'plain',
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
+  });
 }
 
 /** `2025-01-31 14:30`, in UTC, with seconds where there are any. */

@@ -1,8 +1,8 @@
-import type { Scale, ScaleOptions } from 'chart.js';
+import type { Scale, ScaleOptions, Tick } from 'chart.js';
 import type { Display, Field, Plot } from '../../api.ts';
 import { heading, isTemporal, tick } from '../format.ts';
 import type { Colours } from './colours.ts';
-import { timeTicks } from './time-ticks.ts';
+import { dayLabel, timeTicks } from './time-ticks.ts';
 
 const PIXELS_PER_TICK = 76;
 
@@ -19,15 +19,19 @@ export function plainAxis(title: string, colours: Colours, hasGrid: boolean) {
 
 export function numberAxis(display: Display, colours: Colours, hasGrid: boolean, isWhole = false): Axis {
   const axis = plainAxis(heading(display), colours, hasGrid);
-  const callback = (value: string | number): string => tick(Number(value), display);
+  const callback = (value: string | number, _: number, all: Tick[]): string =>
+    tick(Number(value), Math.abs((all[1]?.value ?? 0) - (all[0]?.value ?? 0)) || 1, display);
   const ticks = { ...axis.ticks, maxTicksLimit: 8, includeBounds: false, callback, ...(isWhole && { precision: 0 }) };
   return { ...axis, type: 'linear', ticks };
 }
 
-/** The year is in the title, since most ticks have no room for it. */
+/** The year, or the one day, is in the title, since most ticks have no room for it. */
 export function timeTitle({ label, kind }: Field, times: readonly number[]): string {
-  const years = new Set([Math.min(...times), Math.max(...times)].map((time) => new Date(time).getUTCFullYear()));
-  return `${label} (${[...years].join('–')}${kind === 'date' ? '' : ', UTC'})`;
+  const ends = [Math.min(...times), Math.max(...times)];
+  const years = new Set(ends.map((time) => new Date(time).getUTCFullYear()));
+  const [day, otherDay] = new Set(ends.map(dayLabel));
+  const within = kind === 'date' || otherDay || years.size > 1 ? '' : `${day} `;
+  return `${label} (${within}${[...years].join('–')}${kind === 'date' ? '' : ', UTC'})`;
 }
 
 export function acrossAxis({ kind, x, series }: Plot, colours: Colours): Axis {

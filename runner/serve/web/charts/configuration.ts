@@ -4,6 +4,8 @@ import { heading, isNumeric, isTemporal, moment, number, value, withUnit } from 
 import { acrossAxis, mapBounds, numberAxis, plainAxis, timeTitle } from './axes.ts';
 import { type Colours, seriesColour, toneColour } from './colours.ts';
 
+import { dayLabel } from './time-ticks.ts';
+
 const LONGEST_LABEL = 18;
 /** Roughly what the axes take from a chart's width and height. */
 const AXES = { width: 72, height: 52 };
@@ -34,7 +36,7 @@ function datasetOf(plot: Plot, index: number, colours: Colours, categories: read
   if (plot.kind === 'scatter')
     return {
       ...common,
-      backgroundColor: `${colour}88`,
+      backgroundColor: `${colour}${points.length > 30 ? '88' : 'dd'}`,
       pointBorderWidth: 0,
       pointRadius: points.length > 300 ? 2.2 : 3.5,
     };
@@ -99,7 +101,13 @@ export function configurationOf(
   const title = isTemporal(x) && categories.length > 0 ? timeTitle(x, categories.map(Number)) : heading(x);
   const categoryAxis = plainAxis(title, colours, false);
   const labels = categories
-    .map((each) => (each === null ? 'No value' : isTemporal(x) ? value(each, x).replace(/^\d+-/, '') : value(each, x)))
+    .map((each) =>
+      each === null
+        ? 'No value'
+        : isTemporal(x)
+          ? value(each, x).replace(/^\S+( 00:00$)?/, dayLabel(Number(each)))
+          : value(each, x),
+    )
     .map((label) => (label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL - 1)}…` : label));
   const isNamed = !isTemporal(x) && !isNumeric(x);
   const bounds =

@@ -8,6 +8,11 @@ const STEPS = [
 const MONTH_STEPS = [1, 2, 3, 6, 12, 24, 60, 120, 600, 6000];
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
 
+export function dayLabel(time: number): string {
+  const date = new Date(time);
+  return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
+}
+
 /** At most about `most` round moments in UTC, each with its label. */
 export function timeTicks(from: number, to: number, most: number, isDate: boolean): Map<number, string> {
   const ticks = new Map<number, string>();
@@ -15,9 +20,8 @@ export function timeTicks(from: number, to: number, most: number, isDate: boolea
   const step = STEPS.find((each) => each >= least);
   if (step) {
     for (let time = Math.ceil(from / step) * step; time <= to; time += step) {
-      const date = new Date(time);
-      const clock = date.toISOString().slice(11, step < MINUTE ? 19 : 16);
-      ticks.set(time, time % DAY === 0 ? `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}` : clock);
+      const clock = new Date(time).toISOString().slice(11, step < MINUTE ? 19 : 16);
+      ticks.set(time, time % DAY === 0 ? dayLabel(time) : clock);
     }
     return ticks;
   }

@@ -1,5 +1,5 @@
 import { Graph, layout } from '@dagrejs/dagre';
-import type { Box } from './parts.ts';
+import { type Box, connectedGroups } from './parts.ts';
 
 export const BOX = { width: 196, height: 42 };
 const MARGIN = 24;
@@ -31,14 +31,14 @@ function curve(points: readonly Point[]): string {
     .join('');
 }
 
-export function draw(boxes: readonly Box[]): Drawing {
+function drawConnected(boxes: readonly Box[], top: number): Drawing {
   const graph = new Graph().setGraph({
     rankdir: 'LR',
     nodesep: 10,
     edgesep: 4,
     ranksep: 56,
     marginx: MARGIN,
-    marginy: MARGIN,
+    marginy: MARGIN / 2,
   });
   // Numbers, since a node may be named like a property of every object.
   const keys = new Map(boxes.map(({ id }, index) => [id, `n${index}`]));
@@ -50,14 +50,16 @@ export function draw(boxes: readonly Box[]): Drawing {
   for (const { from, to } of links) graph.setEdge(keyOf(from), keyOf(to), {});
   layout(graph);
 
-  const centreOf = (id: string): Point => graph.node(keyOf(id));
+  const lowered = ({ x, y }: Point): Point => ({ x, y: y + top });
+  const centreOf = (id: string): Point => lowered(graph.node(keyOf(id)));
   const edges = links.map(({ from, to }) => {
     const [start, end] = [centreOf(from), centreOf(to)];
     // Dagre bends an edge between the columns and within each that it crosses. Only the latter keep it clear of boxes.
     const bends: Point[] = graph
       .edge(keyOf(from), keyOf(to))
       .points.slice(1, -1)
-      .filter((_: Point, index: number) => index % 2 === 1);
+      .filter((_: Point, index: number) => index % 2 === 1)
+      .map(lowered);
     const side = (Math.sign(end.x - start.x) * BOX.width) / 2;
     const crossings = bends.flatMap(({ x, y }) => [
       { x: x - side, y },
@@ -72,4 +74,20 @@ export function draw(boxes: readonly Box[]): Drawing {
     y: centreOf(box.id).y - BOX.height / 2,
   }));
   return { width, height, boxes: placed, edges };
+}
+
+/** Unconnected parts are laid out one under another. Together, their boxes would mingle. */
+export function draw(boxes: readonly Box[]): Drawing {
+  let height = MARGIN / 2;
+  const parts = connectedGroups(boxes).map((group) => {
+    const part = drawConnected(group, height);
+    height += part.height;
+    return part;
+  });
+  return {
+    width: Math.max(0, ...parts.map(({ width }) => width)),
+    height: height + MARGIN / 2,
+    boxes: parts.flatMap((part) => part.boxes),
+    edges: parts.flatMap(({ edges }) => edges),
+  };
 }

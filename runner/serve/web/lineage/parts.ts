@@ -56,3 +56,17 @@ export function byFolder(nodes: readonly NodeSummary[]): Box[] {
     };
   });
 }
+
+/** The sets of boxes that edges join, the largest first. */
+export function connectedGroups(boxes: readonly Box[]): Box[][] {
+  const groupOf = new Map(boxes.map((box) => [box.id, [box]]));
+  for (const { id, parents } of boxes) {
+    for (const parent of parents) {
+      const [own, other] = [groupOf.get(id), groupOf.get(parent)];
+      if (!own || !other || own === other) continue;
+      other.push(...own);
+      for (const member of own) groupOf.set(member.id, other);
+    }
+  }
+  return [...new Set(groupOf.values())].sort((left, right) => right.length - left.length);
+}

@@ -2,7 +2,7 @@ import type { RefObject } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { BOX, type Drawing, type Placed } from './layout.ts';
 
-const ZOOM = { least: 0.02, legible: 0.62, most: 2 };
+const ZOOM = { least: 0.02, legible: 0.75, most: 2 };
 
 export interface Viewport {
   readonly frame: RefObject<HTMLDivElement | null>;
@@ -23,10 +23,8 @@ export function useViewport(drawing: Drawing, centre: Placed | undefined): Viewp
   useLayoutEffect(() => {
     const { width, height } = size();
     const zoom = Math.min(1, Math.max(ZOOM.legible, width / drawing.width));
-    const first = drawing.boxes.reduce((best, box) =>
-      box.x < best.x || (box.x === best.x && box.y < best.y) ? box : best,
-    );
-    const { x, y } = centre ?? first;
+
+    const { x, y } = centre ?? { x: 0, y: drawing.boxes[0]?.y ?? 0 };
     setView({ zoom, x: x + BOX.width / 2, y: y + BOX.height / 2, left: width / 2, top: height / 2 });
   }, [drawing]);
   useLayoutEffect(() => frame.current?.scrollTo(view.x * view.zoom - view.left, view.y * view.zoom - view.top), [view]);

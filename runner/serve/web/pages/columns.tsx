@@ -15,7 +15,7 @@ function Links({ links, nodes }: Known & { readonly links: readonly ColumnLink[]
   const anchors = links.map(({ nodeId, column }) => (
     <a key={`${nodeId} ${column}`} href={href('catalog', nodeId, { column })}>
       <span class="muted">{nodes.find(({ id }) => id === nodeId)?.name}.</span>
-      <wbr />
+
       {column}
     </a>
   ));
@@ -54,20 +54,19 @@ export function Columns({ columns, nodes, marked }: ColumnsProps): VNode {
   const parts: (TableColumn<ColumnView> | false)[] = [
     {
       title: 'Column',
-      style: 'brief',
+      style: 'prose',
       order: ({ name }) => name,
-      cell: ({ name, isMissing }) => (
+      cell: ({ name, isMissing, description }) => (
         <>
           <strong>{name}</strong> {isMissing && <Badge tone="warning">Not in the table</Badge>}
+          <p class="muted">
+            <Prose text={description} />
+          </p>
         </>
       ),
     },
     { title: 'Type', style: 'brief', cell: ({ type }) => <span class="muted">{type}</span> },
-    columns.some(({ description }) => description) && {
-      title: 'Description',
-      style: 'prose',
-      cell: ({ description }) => <Prose text={description} />,
-    },
+
     columns.some(({ lineage }) => lineage) && {
       title: 'Comes from',
       cell: (column) => <Origin column={column} nodes={nodes} />,

@@ -68,21 +68,25 @@ export function Table<T>({ label, columns, rows, isMarked }: TableProps<T>): VNo
   );
 }
 
-function cellOf(cell: Value, field: Field): ComponentChildren {
+function cellOf(cell: Value, field: Field, hasSeconds: boolean): ComponentChildren {
   if (cell === null) return <span class="muted">{field.format === 'plain' ? 'NULL' : '–'}</span>;
-  const text = value(cell, field);
+  const text = hasSeconds ? value(cell, field).padEnd(19, ':00') : value(cell, field);
   if (!field.tones) return text.length > 48 ? <span class="long">{text}</span> : text;
   return <Badge tone={Object.hasOwn(field.tones, String(cell)) ? field.tones[String(cell)] : undefined}>{text}</Badge>;
 }
 
 /** The rows of a query. */
 export function DataTable({ label, table }: { readonly label: string; readonly table: Rows }): VNode {
+  const hasSeconds = table.columns.map(
+    ({ kind }, index) =>
+      kind === 'timestamp' && table.rows.some((row) => new Date(row[index] as string).getUTCSeconds() > 0),
+  );
   const columns = table.columns.map(
     (field, index): TableColumn<readonly Value[]> => ({
       title: heading(
         isTemporal(field) && field.kind !== 'date' && field.format !== 'plain' ? { ...field, unit: 'UTC' } : field,
       ),
-      cell: (row) => cellOf(row[index] ?? null, field),
+      cell: (row) => cellOf(row[index] ?? null, field, hasSeconds[index] ?? false),
       order: ({ [index]: cell = null }) => (isNumeric(field) && cell !== null ? Number(cell) : cell),
       style: isNumeric(field) && !field.tones ? 'number' : 'brief',
     }),
