@@ -2,15 +2,13 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { YamlRenderer } from '../context/yaml-renderer.ts';
 import { UsageError } from '../core/errors.ts';
-import type { Json, JsonObject } from '../core/json.ts';
 import { counted } from '../core/text.ts';
 import { findYaml, shownPath } from './files/find-file.ts';
 import { readText } from './files/read-text.ts';
 import { installFolder } from './folders.ts';
-import type { ProjectScope } from './manifest.ts';
 import { findProjectFile } from './options.ts';
 import { type Package, type ProjectFile, readPackage, readProjectFile } from './project-file.ts';
-import { isMapping, parseYaml, type YamlDocument } from './yaml/parse-yaml.ts';
+import { parseYaml, type YamlDocument } from './yaml/parse-yaml.ts';
 
 /** A YAML file beside a project's etl.yml, when there is one. */
 export function readBeside(
@@ -57,18 +55,4 @@ export function installedPackages(project: Package, render: YamlRenderer): Packa
     });
   }
   return packages;
-}
-
-/** The project's vars override a package's own, those under a package's name override the rest, and `--vars` all. */
-export function varsByPackage(root: Package, packages: readonly Package[], given: JsonObject): ProjectScope['vars'] {
-  const scoped = ({ settings: { vars } }: Package, name: string): JsonObject => ({
-    ...vars,
-    ...(isMapping(vars?.[name]) ? vars[name] : {}),
-  });
-  return Object.fromEntries(
-    packages.map((each) => [
-      each.name,
-      { ...scoped(each, each.name), ...scoped(root, each.name), ...given } as Record<string, Json>,
-    ]),
-  );
 }

@@ -5,7 +5,7 @@ import { reportUnused } from './config/folder-config.ts';
 import { packageFiles } from './files/package-files.ts';
 import { codeOf } from './files/read-text.ts';
 import { installFolder, targetPathOf } from './folders.ts';
-import { installedPackages, varsByPackage } from './installed-packages.ts';
+import { installedPackages } from './installed-packages.ts';
 import { link } from './link/link.ts';
 import { loadTarget } from './load-target.ts';
 import type { Manifest, ProjectHook, ProjectScope } from './manifest.ts';
@@ -18,6 +18,7 @@ import { type Package, readPackage } from './project-file.ts';
 import type { ConfigKind } from './schema/config.ts';
 import { readSelectors } from './selectors-file.ts';
 import type { Target } from './target.ts';
+import { readVarsFile, varsByPackage } from './vars.ts';
 
 export { loadCleanTargets } from './folders.ts';
 export { loadTarget } from './load-target.ts';
@@ -60,7 +61,8 @@ export async function loadProject(
 ): Promise<Manifest> {
   const { target, projectFile, vars, warnings } = await loadTarget(options);
   const environment = new Environment(options.env);
-  const render = createYamlRenderer({ environment, vars, target: target.visible });
+  const fileVars = readVarsFile(projectFile);
+  const render = createYamlRenderer({ environment, vars: { ...fileVars, ...vars }, target: target.visible });
   const project = readPackage(projectFile, render);
   const { folder: root, name, settings } = project;
   const installed = installedPackages(project, render);
@@ -73,7 +75,7 @@ export async function loadProject(
     root,
     name,
     target,
-    vars: varsByPackage(project, packages, vars),
+    vars: varsByPackage(packages, fileVars ?? settings.vars, vars),
     macroFiles: contents.flatMap(({ owner, files }) =>
       files.macros.map((file) => ({ packageName: owner.name, code: codeOf(file) })),
     ),
@@ -92,6 +94,7 @@ export async function loadProject(
     rootName: name,
     groups: files.groups,
     restricted: new Set(packages.filter((each) => each.settings['restrict-access']).map((each) => each.name)),
+    hasVersionPointers: settings.flags?.latest_version_pointer_enabled_by_default === true,
     findingsOf: (packageName) => (packages.find((each) => each.name === packageName) ?? project).findings,
   });
   reportUnusedSettings(project, files.parsed);

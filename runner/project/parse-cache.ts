@@ -20,6 +20,8 @@ function digestOf(text: string): string {
   return hash('sha256', text, 'base64url').slice(0, 24);
 }
 
+let stamp: unknown;
+
 /** Changes with the runner's own code and macros. */
 function runnerStamp(): unknown {
   const [code = ''] = relative(packageRoot, fileURLToPath(import.meta.url)).split(sep);
@@ -58,7 +60,8 @@ export class ParseCache {
 
   /** `shared` is all that parsing any file may depend on, apart from the file. */
   constructor(targetPath: string, shared: unknown, environment: Environment) {
-    const inputs = JSON.stringify([runnerStamp(), shared], (_, value) => (value instanceof Map ? [...value] : value));
+    stamp ??= runnerStamp();
+    const inputs = JSON.stringify([stamp, shared], (_, value) => (value instanceof Map ? [...value] : value));
     this.#path = join(targetPath, 'parse.cache');
     this.#header = `${digestOf(inputs)}\n`;
     this.#environment = environment;

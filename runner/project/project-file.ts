@@ -7,11 +7,11 @@ import { shownPath } from './files/find-file.ts';
 import { readText } from './files/read-text.ts';
 import { Findings, type Warning } from './findings.ts';
 import { findProjectFile } from './options.ts';
-import type { ConfigKind } from './schema/config.ts';
+import { type ConfigKind, FOLDER_SECTIONS } from './schema/config.ts';
 import { type ProjectSettings, projectFileSchema } from './schema/project-file.ts';
 import { parseYaml, type YamlDocument } from './yaml/parse-yaml.ts';
 import { renderMapping } from './yaml/render-yaml.ts';
-import { validate } from './yaml/validate.ts';
+import { misspeltAs, validate } from './yaml/validate.ts';
 
 /** An etl.yml or dbt_project.yml as written. */
 export interface ProjectFile extends YamlDocument {
@@ -27,19 +27,13 @@ export interface Package extends ProjectFile {
   readonly folderConfigs: Readonly<Partial<Record<ConfigKind, FolderConfig>>>;
 }
 
-const SECTIONS = {
-  models: 'model',
-  seeds: 'seed',
-  snapshots: 'snapshot',
-  sources: 'source',
-  tests: 'test',
-  data_tests: 'test',
-  unit_tests: 'unit_test',
-  analyses: 'analysis',
-  exposures: 'exposure',
-} as const;
-
-const RENDERED_LATER = new Set([...Object.keys(SECTIONS), 'vars', 'on-run-start', 'on-run-end', 'query-comment']);
+const RENDERED_LATER = new Set([
+  ...Object.keys(FOLDER_SECTIONS),
+  'vars',
+  'on-run-start',
+  'on-run-end',
+  'query-comment',
+]);
 
 export function readProjectFile(folder: string, root: string, warnings: Warning[]): ProjectFile {
   const file = findProjectFile(folder);
@@ -51,9 +45,10 @@ export function readProjectFile(folder: string, root: string, warnings: Warning[
 
 /** Some top-level settings alone, for when there is no target yet to render the others with. */
 export function earlySettings({ value, place }: ProjectFile, render: YamlRenderer, ...keys: string[]): ProjectSettings {
-  const picked: JsonObject = Object.fromEntries(
-    Object.entries(value).filter(([key]) => ['name', ...keys].includes(key)),
-  );
+  // A misspelt key explains why the right one is missing.
+  const isWanted = (key: string): boolean =>
+    key === 'name' || keys.includes(key) || (!('name' in value) && misspeltAs(key, ['name']) !== undefined);
+  const picked: JsonObject = Object.fromEntries(Object.entries(value).filter(([key]) => isWanted(key)));
   return validate(projectFileSchema, renderMapping(picked, place, render), place, new Findings(true));
 }
 
@@ -63,8 +58,8 @@ export function readPackage(file: ProjectFile, render: YamlRenderer): Package {
   if (settings.tests && settings.data_tests)
     throw new UsageError('give `data_tests` or `tests`, not both', { at: place.of('tests').at });
   const folderConfigs: Partial<Record<ConfigKind, FolderConfig>> = {};
-  for (const [section, kind] of Object.entries(SECTIONS)) {
-    const level = settings[section as keyof typeof SECTIONS];
+  for (const [section, kind] of Object.entries(FOLDER_SECTIONS)) {
+    const level = settings[section as keyof typeof FOLDER_SECTIONS];
     if (level) folderConfigs[kind] = readFolderConfig(kind, level, place.of(section), render, findings);
   }
   return { ...file, name: settings.name, settings, folderConfigs };

@@ -148,7 +148,7 @@ export function manifestEntry(manifest: Manifest, node: Node, dialect?: Dialect)
     const code = node.code.text.trim();
     entry.language = 'sql';
     entry.raw_code = code;
-    entry.checksum = code ? checksumOf(code) : { name: 'none', checksum: '' };
+    entry.checksum = code ? checksumOf(code.replace(/\s+/g, ' ')) : { name: 'none', checksum: '' };
   }
   return Object.assign(entry, ownFields(manifest, node));
 }

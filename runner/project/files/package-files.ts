@@ -15,17 +15,26 @@ function having(files: readonly ProjectFile[], ...extensions: string[]): Project
 }
 
 /** A package's files by what they are. */
-export function packageFiles({ folder, settings }: Package, root: string, skipped: readonly string[]): PackageFiles {
+export function packageFiles(
+  { folder, settings, findings }: Package,
+  root: string,
+  skipped: readonly string[],
+): PackageFiles {
   const list = fileLister(folder, root, skipped);
   const folders = sourceFolders(settings);
   const [models, seeds, snapshots] = [list(folders.models), list(folders.seeds), list(folders.snapshots)];
   const [analyses, macros, tests] = [list(folders.analyses), list(folders.macros), list(folders.tests)];
   const testsIn = (name: string): ProjectFile[] => tests.filter(({ folders }) => folders[0] === name);
   const all = [...list(folders.sources), ...models, ...seeds, ...snapshots, ...analyses, ...macros, ...tests];
+  for (const { path, extension } of having(seeds, 'xls', 'xlsm', 'ods', 'numbers', 'tsv')) {
+    findings.warn(`a .${extension} file is not read as a seed; save it as .csv or .xlsx`, { path, line: 1 });
+  }
+  // dbt reads only CSV, so its projects may keep the workbook that a seed was exported from.
+  const exported = new Set(findings.isStrict ? [] : having(seeds, 'csv').map(({ stem }) => stem));
   return {
     models: having(models, 'sql'),
     python: having(models, 'py'),
-    seeds: having(seeds, 'csv', 'xlsx'),
+    seeds: having(seeds, 'csv', 'xlsx').filter(({ stem, extension }) => extension === 'csv' || !exported.has(stem)),
     snapshots: having(snapshots, 'sql'),
     analyses: having(analyses, 'sql'),
     tests: having(tests, 'sql').filter(({ folders }) => folders[0] !== 'generic' && folders[0] !== 'fixtures'),

@@ -10,6 +10,7 @@ export interface Rules {
   readonly groups: ReadonlySet<string>;
   /** The packages with `restrict-access`. */
   readonly restricted: ReadonlySet<string>;
+  readonly hasVersionPointers: boolean;
   findingsOf(packageName: string): Findings;
 }
 

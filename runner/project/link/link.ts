@@ -7,6 +7,8 @@ import type { Dashboard } from '../schema/dashboards.ts';
 import { checkAccess, checkGroup, checkRelations, type Rules } from './checks.ts';
 import { refuseCycles } from './cycles.ts';
 import { Names, repeated } from './names.ts';
+import { overrideSources } from './source-overrides.ts';
+import { versionPointer } from './version-pointers.ts';
 
 function required(names: Names, reference: Reference, { packageName }: Pick<Node, 'packageName'>): Node {
   const found = names.find(reference, packageName);
@@ -93,7 +95,10 @@ function linkDashboards(names: Names, dashboards: readonly Dashboard[]): Dashboa
 }
 
 /** Turns names into ids, in the drafts' own nodes, and checks all that concerns more than one node. */
-export function link({ parsed, dashboards }: ParsedFiles, rules: Rules): Pick<Manifest, 'nodes' | 'dashboards'> {
+export function link(
+  { parsed, dashboards, overrides }: ParsedFiles,
+  rules: Rules,
+): Pick<Manifest, 'nodes' | 'dashboards'> {
   const drafts = parsed.filter((each) => 'node' in each);
   const names = new Names(
     drafts.map(({ node }) => node),
@@ -115,8 +120,12 @@ export function link({ parsed, dashboards }: ParsedFiles, rules: Rules): Pick<Ma
     if (node.kind === 'test') linkTest(names, draft, node, rules.findingsOf(node.packageName)).forEach(add);
     else if (node.kind === 'unit_test') linkUnitTest(names, draft, node).forEach(add);
     else add(linkNode(names, draft, rules));
+    const pointer = versionPointer(node, rules.hasVersionPointers);
+    if (pointer) add(pointer);
   }
-  checkRelations(Object.values(nodes));
+  const linked = Object.values(nodes);
+  overrideSources(linked, overrides, rules.findingsOf(rules.rootName));
+  checkRelations(linked);
   refuseCycles(nodes, (from, to) => {
     const references = drafts.find(({ node }) => node.id === from.id)?.references;
     return references?.find((reference) => names.find(reference, from.packageName)?.id === to.id)?.at ?? from.at;

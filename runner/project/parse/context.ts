@@ -1,6 +1,7 @@
 import type { ConfigCall, Inspector, RefCall, SourceCall, Subject } from '../../context/inspector.ts';
 import type { YamlRenderer } from '../../context/yaml-renderer.ts';
 import { type Location, UsageError } from '../../core/errors.ts';
+import { digest } from '../../core/hash.ts';
 import type { JsonObject } from '../../core/json.ts';
 import type { RelationName } from '../../core/relation.ts';
 import { settingsFor } from '../config/folder-config.ts';
@@ -57,7 +58,7 @@ const DEFAULTS: Partial<Record<ConfigKind, JsonObject>> = {
   model: { materialized: 'view' },
   seed: { materialized: 'seed' },
   snapshot: { materialized: 'snapshot' },
-  test: { materialized: 'test', severity: 'ERROR', schema: 'dbt_test__audit' },
+  test: { materialized: 'test', severity: 'ERROR' },
 };
 
 /** The package's folder settings, then the node's own, then the root project's for that package. */
@@ -67,8 +68,10 @@ export function configFor<K extends ConfigKind>(
   fqn: readonly string[],
   own: Layer,
 ): MergedConfig<K> {
-  const imposed = owner === root ? [] : settingsFor(root.folderConfigs[kind], fqn);
-  return new MergedConfig(DEFAULTS[kind] ?? {}, [...settingsFor(owner.folderConfigs[kind], fqn), ...own, ...imposed]);
+  // As in dbt, `models:` also covers analyses, so that disabling a package's models disables them too.
+  const from = ({ folderConfigs }: Package): Layer =>
+    settingsFor(folderConfigs[kind] ?? (kind === 'analysis' ? folderConfigs.model : undefined), fqn);
+  return new MergedConfig(DEFAULTS[kind] ?? {}, from(owner).concat(own, owner === root ? [] : from(root)));
 }
 
 /** The settings of a template's `config()` calls. */
@@ -81,11 +84,20 @@ export function relationFor(context: ParseContext, subject: Subject, config: Jso
   const given = (key: string): string | undefined => (typeof config[key] === 'string' ? config[key] : undefined);
   const fixed = (key: string): string | undefined => (subject.kind === 'snapshot' && given(key)) || undefined;
   const hasDatabases = context.target.database !== undefined;
+  const isAudit = subject.kind === 'test' && !('schema' in config);
+  if (isAudit && context.target.type === 'mysql') {
+    // There a schema is a database, which the user may have no right to create.
+    const name = `failures_${inspector.aliasName(given('alias'), subject)}`;
+    return {
+      schema: context.target.schema,
+      identifier: name.length < 64 ? name : `${name.slice(0, 54)}_${digest(name, 8)}`,
+    };
+  }
   return {
     database: hasDatabases
       ? (fixed('target_database') ?? inspector.databaseName(given('database'), subject))
       : undefined,
-    schema: fixed('target_schema') ?? inspector.schemaName(given('schema'), subject),
+    schema: fixed('target_schema') ?? inspector.schemaName(isAudit ? 'dbt_test__audit' : given('schema'), subject),
     identifier: inspector.aliasName(given('alias'), subject),
   };
 }

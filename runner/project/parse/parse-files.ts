@@ -11,10 +11,12 @@ import { matchPatches, type Offer } from './match-patches.ts';
 import type { PackageParser } from './parsers.ts';
 import type { FileKind } from './patches.ts';
 import { type Properties, parseProperties } from './properties-file.ts';
+import type { SourceOverride } from './sources.ts';
 import { pythonModels, reportUnsupported } from './unsupported.ts';
 
 export interface ParsedFiles {
   readonly parsed: readonly Parsed[];
+  readonly overrides: readonly SourceOverride[];
   readonly groups: ReadonlySet<string>;
   readonly dashboards: readonly Dashboard[];
 }
@@ -104,6 +106,7 @@ export function parseFiles(parsers: readonly PackageParser[], cache: ParseCache,
   return {
     parsed: [...parsed, ...python, ...declared.flatMap(({ nodes }) => nodes)],
     dashboards: declared.flatMap(({ dashboards }) => dashboards),
+    overrides: declared.flatMap(({ overrides }) => overrides),
     groups: new Set(declared.flatMap(({ groups }) => groups)),
   };
 }

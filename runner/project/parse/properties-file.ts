@@ -11,12 +11,13 @@ import { placed } from './columns.ts';
 import type { ParseContext, Parsed } from './context.ts';
 import { parseExposure } from './exposures.ts';
 import { type Patch, parseNodeEntry } from './patches.ts';
-import { parseSource } from './sources.ts';
+import { parseOverride, parseSource, type SourceOverride } from './sources.ts';
 import { parseUnitTest } from './unit-tests.ts';
 
 export interface Properties {
   readonly patches: readonly Patch[];
   readonly nodes: readonly Parsed[];
+  readonly overrides: readonly SourceOverride[];
   readonly groups: readonly string[];
   /** Their charts do not know their models' ids yet. */
   readonly dashboards: readonly Dashboard[];
@@ -54,13 +55,14 @@ export function parseProperties(context: ParseContext, file: ProjectFile, text: 
       parseNodeEntry(context, kind, entry, rendered === value ? undefined : (value[section] as Json[])[index], folder),
     ),
   );
+  const sources = placed(entries.sources, place.of('sources'));
   const inModels = placed(entries.models, place.of('models')).filter(
     ({ entry }) => 'semantic_model' in entry || 'metrics' in entry,
   );
   return {
     patches: described.map(({ patch }) => patch),
     nodes: [
-      ...placed(entries.sources, place.of('sources')).flatMap((entry) => parseSource(context, entry, folder)),
+      ...sources.filter(({ entry }) => !entry.overrides).flatMap((entry) => parseSource(context, entry, folder)),
       ...described.flatMap(({ tests }) => tests),
       ...placed(entries.unit_tests, place.of('unit_tests')).map((entry) => parseUnitTest(context, entry, folder)),
       ...placed(entries.exposures, place.of('exposures')).map((entry) => parseExposure(context, entry, folder)),
@@ -73,6 +75,7 @@ export function parseProperties(context: ParseContext, file: ProjectFile, text: 
         () => '',
       ),
     ),
+    overrides: sources.filter(({ entry }) => entry.overrides).map((entry) => parseOverride(context, entry)),
     groups: (entries.groups ?? []).map(({ name }) => name),
     unsupported: [
       ...UNSUPPORTED_SECTIONS.filter((section) => value[section]).map((section) => ({

@@ -121,14 +121,35 @@ function parseTable(
 /** A source's tables and their tests. `folder` is the start of their fqn. */
 export function parseSource(context: ParseContext, written: Placed<SourceEntry>, folder: readonly string[]): Parsed[] {
   const { entry, place } = written;
-  if (entry.overrides) {
-    throw new UsageError(
-      "`overrides` is not supported; disable the package's source in etl.yml and declare it in full",
-      { at: place.of('overrides').at },
-    );
-  }
   const inherited = settingsOf(context, written);
   return placed(entry.tables, place.of('tables')).flatMap((table) =>
     parseTable(context, entry, inherited, table, folder),
   );
+}
+
+/** Where a package's source really is. */
+export interface SourceOverride {
+  readonly packageName: string;
+  readonly sourceName: string;
+  readonly database: string | undefined;
+  readonly schema: string | undefined;
+  /** By table. */
+  readonly identifiers: Readonly<Record<string, string | null | undefined>>;
+  readonly at: Location;
+}
+
+export function parseOverride({ findings }: ParseContext, { entry, place }: Placed<SourceEntry>): SourceOverride {
+  const tables = entry.tables ?? [];
+  const used = ['name', 'overrides', 'tables', 'database', 'schema', 'identifier'];
+  const unused = new Set([entry, ...tables].flatMap(Object.keys).filter((key) => !used.includes(key)));
+  if (unused.size > 0)
+    findings.warn(`an override only moves a source, so these have no effect: ${[...unused].join(', ')}`, place.at);
+  return {
+    packageName: entry.overrides ?? '',
+    sourceName: entry.name,
+    database: entry.database ?? undefined,
+    schema: entry.schema ?? undefined,
+    identifiers: Object.fromEntries(tables.map(({ name, identifier }) => [name, identifier])),
+    at: place.at,
+  };
 }

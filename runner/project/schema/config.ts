@@ -1,6 +1,18 @@
 import * as v from 'valibot';
 import { readingEntries } from './ingest.ts';
-import { accepted, anything, flag, mapping, mappingOf, name, names, optional, text, wholeNumber } from './values.ts';
+import {
+  accepted,
+  anything,
+  checkedLater,
+  flag,
+  mapping,
+  mappingOf,
+  name,
+  names,
+  optional,
+  text,
+  wholeNumber,
+} from './values.ts';
 
 // These are loose objects, since a macro may read any key with `config.get`.
 
@@ -37,7 +49,7 @@ const relation = {
     contract: v.object(optional({ enforced: flag, alias_types: flag })),
     unique_key: nameOrNames,
     sql_header: v.string(),
-    lake: anything,
+    lake: checkedLater('lake', anything),
   }),
 };
 
@@ -57,6 +69,7 @@ const model = v.looseObject({
     batch_size: v.picklist(['hour', 'day', 'month', 'year']),
     lookback: wholeNumber(0),
     access: v.picklist(['private', 'protected', 'public']),
+    latest_version_pointer: v.object(optional({ enabled: flag, alias: name })),
     location: text,
     format: text,
     delimiter: text,
@@ -120,7 +133,7 @@ export const freshnessEntries = optional({
 const source = v.looseObject({
   ...common,
   ...freshnessEntries,
-  ...optional({ event_time: text, external_location: text, lake: anything }),
+  ...optional({ event_time: text, external_location: text, lake: checkedLater('lake', anything) }),
 });
 const plain = v.looseObject(common);
 
@@ -138,3 +151,16 @@ export const CONFIG_SCHEMAS = {
 
 export type ConfigKind = keyof typeof CONFIG_SCHEMAS;
 export type ConfigOf<K extends ConfigKind> = v.InferOutput<(typeof CONFIG_SCHEMAS)[K]>;
+
+/** The keys of etl.yml that hold settings by folder. */
+export const FOLDER_SECTIONS = {
+  models: 'model',
+  seeds: 'seed',
+  snapshots: 'snapshot',
+  sources: 'source',
+  tests: 'test',
+  data_tests: 'test',
+  unit_tests: 'unit_test',
+  analyses: 'analysis',
+  exposures: 'exposure',
+} as const;

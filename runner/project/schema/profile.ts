@@ -3,10 +3,21 @@ import { lakeTargetEntries, locationSchema } from './lake.ts';
 import { mysqlProfileEntries } from './mysql-profile.ts';
 import { sparkProfileEntries } from './spark-profile.ts';
 import { streamProfileEntries } from './streams.ts';
-import { accepted, anything, flag, mapping, mappingOf, name, optional, text, wholeNumber } from './values.ts';
+import {
+  accepted,
+  anything,
+  checkedLater,
+  flag,
+  mapping,
+  mappingOf,
+  name,
+  optional,
+  text,
+  wholeNumber,
+} from './values.ts';
 
 export const profileSchema = v.object({
-  outputs: mappingOf(mapping),
+  outputs: mappingOf(checkedLater('output', mapping)),
   ...optional({ target: name }),
   ...accepted('config'),
 });
@@ -20,7 +31,13 @@ const common = {
 };
 
 /** dbt-duckdb's settings that need Python or a download. */
-export const UNSUPPORTED_DUCKDB_KEYS = ['plugins', 'filesystems', 'remote', 'secrets', 'use_credential_provider'];
+export const UNSUPPORTED_DUCKDB_KEYS = [
+  'plugins',
+  'filesystems',
+  'remote',
+  'secrets',
+  'use_credential_provider',
+] as const;
 
 export const duckdbOutputSchema = v.object({
   type: v.literal('duckdb'),
@@ -54,3 +71,5 @@ export const sparkOutputSchema = v.object({
   ...sparkProfileEntries,
   ...accepted('retry_all', 'poll_interval', 'query_retries'),
 });
+
+export const OUTPUT_SCHEMAS = [duckdbOutputSchema, mysqlOutputSchema, sparkOutputSchema];

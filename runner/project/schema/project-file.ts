@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { schedulesSchema } from './schedules.ts';
-import { accepted, flag, mapping, name, names, oneOrMore, optional, text } from './values.ts';
+import { accepted, checkedLater, flag, mapping, name, names, oneOrMore, optional, text } from './values.ts';
 
 const hooks = oneOrMore(v.nullable(v.string()));
 
@@ -33,15 +33,15 @@ export const projectFileSchema = v.object({
     schedules: schedulesSchema,
     vars: mapping,
     flags: mapping,
-    models: mapping,
-    seeds: mapping,
-    snapshots: mapping,
-    sources: mapping,
-    data_tests: mapping,
-    tests: mapping,
-    unit_tests: mapping,
-    analyses: mapping,
-    exposures: mapping,
+    models: checkedLater('model_folder', mapping),
+    seeds: checkedLater('seed_folder', mapping),
+    snapshots: checkedLater('snapshot_folder', mapping),
+    sources: checkedLater('source_folder', mapping),
+    data_tests: checkedLater('test_folder', mapping),
+    tests: checkedLater('test_folder', mapping),
+    unit_tests: checkedLater('unit_test_folder', mapping),
+    analyses: checkedLater('analysis_folder', mapping),
+    exposures: checkedLater('exposure_folder', mapping),
   }),
   ...accepted(
     'config-version',
@@ -56,3 +56,5 @@ export const projectFileSchema = v.object({
 });
 
 export type ProjectSettings = v.InferOutput<typeof projectFileSchema>;
+
+export const varsFileSchema = v.object(optional({ vars: mapping }));

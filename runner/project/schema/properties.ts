@@ -1,14 +1,18 @@
 import * as v from 'valibot';
-import { freshnessEntries } from './config.ts';
+import { type ConfigKind, freshnessEntries } from './config.ts';
 import { dashboardsSchema } from './dashboards.ts';
 import { ingestSchema } from './ingest.ts';
-import { accepted, anything, flag, mapping, name, names, optional, prose, text } from './values.ts';
+import { accepted, anything, checkedLater, flag, mapping, name, names, optional, prose, text } from './values.ts';
 
 // A `config` is checked where it is read, by the schema of its node's kind.
 
 const described = optional({ description: prose, config: mapping, meta: mapping, tags: names, docs: mapping });
 
-const dataTests = v.array(v.union([v.string(), mapping]));
+function configured(kind: ConfigKind): Pick<typeof described, 'config'> {
+  return optional({ config: checkedLater(`${kind}_config`, mapping) });
+}
+
+const dataTests = v.array(checkedLater('data_test', v.union([v.string(), mapping])));
 const tested = optional({ data_tests: dataTests, tests: dataTests });
 
 const constraints = v.array(
@@ -32,6 +36,7 @@ const versionColumn = v.object({ ...optional({ name, include: names, exclude: na
 const version = v.object({
   v: name,
   ...described,
+  ...configured('model'),
   ...tested,
   ...optional({ defined_in: name, columns: v.array(versionColumn), constraints, access: text }),
   ...accepted('deprecation_date'),
@@ -50,11 +55,11 @@ const node = v.object({
     latest_version: text,
     relation: text,
   }),
-  ...accepted('deprecation_date', 'time_spine', 'freshness', 'latest_version_pointer'),
+  ...accepted('deprecation_date', 'time_spine', 'freshness'),
   ...accepted('semantic_model', 'metrics', 'agg_time_dimension', 'derived_semantics', 'primary_entity'),
 });
 
-const sourceCommon = { name, ...described, ...freshnessEntries, ...accepted('quoting') };
+const sourceCommon = { name, ...described, ...configured('source'), ...freshnessEntries, ...accepted('quoting') };
 const table = v.object({
   ...sourceCommon,
   ...tested,
@@ -76,6 +81,7 @@ const unitTest = v.object({
   model: name,
   expect: fixture,
   ...described,
+  ...configured('unit_test'),
   ...optional({
     given: v.array(v.object({ input: name, ...fixtureEntries })),
     overrides: v.object(optional({ macros: mapping, vars: mapping, env_vars: mapping })),
@@ -98,19 +104,22 @@ const exposure = v.object({
 
 const group = v.object({ name, ...described, ...optional({ owner: mapping }) });
 const macro = v.object({ name, ...described, ...optional({ arguments: v.array(anything) }) });
-const singularTest = v.object({ name, ...described });
-const nodes = v.array(node);
+const singularTest = v.object({ name, ...described, ...configured('test') });
+
+function nodes(kind: ConfigKind): v.ArraySchema<typeof node, undefined> {
+  return v.array(v.object({ ...node.entries, ...configured(kind) }));
+}
 
 /** Sections that describe what only dbt can run. */
-export const UNSUPPORTED_SECTIONS = ['semantic_models', 'metrics', 'saved_queries', 'functions'];
+export const UNSUPPORTED_SECTIONS = ['semantic_models', 'metrics', 'saved_queries', 'functions'] as const;
 
 /** A YAML file beside models, seeds, snapshots, tests or macros, or under sources/. */
 export const propertiesSchema = v.object({
   ...optional({
-    models: nodes,
-    seeds: nodes,
-    snapshots: nodes,
-    analyses: nodes,
+    models: nodes('model'),
+    seeds: nodes('seed'),
+    snapshots: nodes('snapshot'),
+    analyses: nodes('analysis'),
     sources: v.array(source),
     unit_tests: v.array(unitTest),
     data_tests: v.array(singularTest),

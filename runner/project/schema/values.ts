@@ -58,6 +58,11 @@ export function optional<E extends v.ObjectEntries>(entries: E): Optional<E> {
 }
 
 /** Keys that dbt takes, and that mean nothing here. */
-export function accepted(...keys: string[]): Record<never, never> {
-  return Object.fromEntries(keys.map((key) => [key, v.optional(anything)]));
+export function accepted<K extends string>(...keys: K[]): Record<K, v.OptionalSchema<Reads<Json>, undefined>> {
+  return Object.fromEntries(keys.map((key) => [key, v.optional(anything)])) as ReturnType<typeof accepted<K>>;
+}
+
+/** Marks a part that a later step checks. The JSON Schemas put its `definition` here. */
+export function checkedLater<T>(definition: string, schema: Reads<T>): Reads<T> {
+  return v.pipe(schema, v.title(definition));
 }

@@ -48,10 +48,10 @@ function lenientEvents(written: string): { text: string; events: Event[] } {
 export function parseYaml(written: string, path: string, findings: Findings): YamlDocument {
   try {
     const { text, events } = lenientEvents(written);
-    const documents = constructFromEvents(events, { source: text, schema: YAML_SCHEMA, json: true }) as Json[];
     const place = placesOf(events, text, path, (key, first, again) =>
       findings.doubt(`\`${key}\` is given twice, here and on line ${first.line}`, again),
     );
+    const documents = constructFromEvents(events, { source: text, schema: YAML_SCHEMA, json: true }) as Json[];
     const [value = null, ...more] = documents;
     if (more.some((document) => document !== null)) {
       const line = text.split('\n').findLastIndex((each) => each.startsWith('---')) + 1;

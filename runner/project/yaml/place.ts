@@ -1,5 +1,5 @@
 import { EVENT_ID, type Event, getScalarValue } from 'js-yaml';
-import type { Location } from '../../core/errors.ts';
+import { type Location, UsageError } from '../../core/errors.ts';
 
 /** Where a YAML value stands, and where its parts do. A part that was never written stands where its parent does. */
 export class Place {
@@ -47,6 +47,11 @@ export function placesOf(
       const event = events[next];
       const key = event?.type === EVENT_ID.SCALAR ? getScalarValue(text, event) : '';
       const member = placeOf(event);
+      if (event?.type === EVENT_ID.MAPPING || event?.type === EVENT_ID.SEQUENCE) {
+        throw new UsageError('this is not valid YAML; put quotes around a value that starts with {{', {
+          at: member.at,
+        });
+      }
       read(new Place(member.at));
       read(member);
       const first = parts.get(key);

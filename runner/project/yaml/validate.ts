@@ -7,7 +7,7 @@ import { isMapping } from './parse-yaml.ts';
 import type { Place } from './place.ts';
 
 /** The parts of valibot's schemas that say which keys a value may have. */
-interface Shape {
+export interface Shape {
   readonly kind: string;
   readonly type: string;
   readonly pipe?: readonly Shape[];
@@ -64,8 +64,7 @@ const EXPECTED: Readonly<Record<string, string>> = {
 function describe(value: unknown): string {
   if (value === null || value === undefined || value === '') return 'nothing';
   if (typeof value !== 'object') return `\`${String(value).slice(0, 60)}\``;
-  if (Array.isArray(value)) return 'a list';
-  return '[object Object]' in value ? 'a template without quotes around it' : 'keys with values';
+  return Array.isArray(value) ? 'a list' : 'keys with values';
 }
 
 function problemOf(issue: v.BaseIssue<unknown>): string {
