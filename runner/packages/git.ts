@@ -38,7 +38,9 @@ export async function pinGit(first: Requirement, all: readonly Requirement[], wo
   await git(['clone', '--quiet', '--no-checkout', '--', origin, folder], workplace.root, first, workplace);
   const commitOf = async (asker: Requirement): Promise<string> => {
     const revision = asker.entry.revision ?? 'HEAD';
-    for (const name of [revision, `origin/${revision}`]) {
+    // YAML reads the tag 1.0 as the number 1.
+    const spellings = typeof asker.written.revision === 'number' ? [revision, `${revision}.0`] : [revision];
+    for (const name of spellings.flatMap((each) => [each, `origin/${each}`])) {
       const args = ['rev-parse', '--verify', '--quiet', '--end-of-options', `${name}^{commit}`];
       const commit = await git(args, folder, asker, workplace).catch(() => '');
       if (commit) return commit;

@@ -33,6 +33,7 @@ const SLIPS = [
 ] as const;
 
 const ERRORS = [
+  [sql('\n{{ run_qurey(1) }}'), /^models\/b.sql:2: .*did you mean `run_query`/],
   [sql("select 1\nfrom {{ ref('ordres') }}"), 'models/b.sql:2: unknown ref `ordres`; did you mean `orders`?'],
   [
     { ...table(''), ...sql("{{ source('raw', 'sale') }}") },

@@ -1,4 +1,5 @@
 import { type Location, UsageError } from '../core/errors.ts';
+import { counted } from '../core/text.ts';
 
 export interface Warning {
   readonly message: string;
@@ -25,4 +26,17 @@ export class Findings {
     if (this.isStrict) throw new UsageError(message, { at });
     this.warn(message, at);
   }
+}
+
+/** Each message once, at its first place. */
+export function summarize(warnings: readonly Warning[]): Warning[] {
+  const groups = new Map<string, { first: Warning; places: Set<string> }>();
+  for (const warning of warnings) {
+    const group = groups.get(warning.message) ?? { first: warning, places: new Set() };
+    group.places.add(`${warning.at?.path}:${warning.at?.line}`);
+    groups.set(warning.message, group);
+  }
+  return [...groups.values()].map(({ first, places: { size } }) =>
+    size > 1 ? { ...first, message: `${first.message} (also in ${counted(size - 1, 'other place')})` } : first,
+  );
 }

@@ -107,6 +107,14 @@ test('finds profiles.yml as dbt does, and renders only the chosen target', async
   expect(JSON.stringify(target.visible)).not.toContain('sesame');
 });
 
+test('a whole float stays a float for templates', async () => {
+  const { nodes } = await loadable({
+    'etl.yml': 'name: shop\nvars: { a: [100.0, 1.5, 2] }',
+    'models/m.sql': `{{ config(alias=var('a') | join('_') ~ '_' ~ var('b')) }}`,
+  }).load({ vars: parseVars('b: 3.0') });
+  expect(nodes['model.shop.m'].relation.identifier).toBe('100.0_1.5_2_3.0');
+});
+
 test('YAML keeps what was typed, and takes the layouts that dbt takes', async () => {
   const { vars } = await loadable({
     'etl.yml': `name: shop

@@ -4,6 +4,7 @@ import { createYamlRenderer } from '../context/yaml-renderer.ts';
 import { reportUnused } from './config/folder-config.ts';
 import { packageFiles } from './files/package-files.ts';
 import { codeOf } from './files/read-text.ts';
+import { summarize } from './findings.ts';
 import { installFolder, targetPathOf } from './folders.ts';
 import { installedPackages } from './installed-packages.ts';
 import { link } from './link/link.ts';
@@ -109,6 +110,6 @@ export async function loadProject(
       ...each,
       at: project.place.of('schedules').of(index).at,
     })),
-    warnings: [...new Map(warnings.map((warning) => [JSON.stringify(warning), warning])).values()],
+    warnings: summarize(warnings),
   };
 }

@@ -117,7 +117,8 @@ export interface TestNode extends NodeBase {
 
 /** Rows of a unit test. CSV, inline or from a fixture file, is already parsed into rows. */
 export type Fixture =
-  { readonly format: 'rows'; readonly rows: readonly JsonObject[] } | { readonly format: 'sql'; readonly sql: string };
+  | { readonly format: 'rows'; readonly rows: readonly JsonObject[]; readonly isOmitted?: true }
+  | { readonly format: 'sql'; readonly sql: string };
 
 export interface UnitTestOverrides {
   readonly macros: JsonObject;

@@ -38,7 +38,7 @@ export function parseVars(text: string, flag = '--vars'): JsonObject {
     throw new UsageError(`${flag}: ${problem}`, { notes: [`Write it as ${flag} '{name: value, other: 2}'.`] });
   };
   try {
-    const { value } = parseYaml(text, flag, new Findings(true));
+    const { value } = parseYaml(text, flag, new Findings(true), true);
     const joined = Object.keys(value).find((key) => value[key] === null && /[:=]/.test(key));
     return joined === undefined
       ? value

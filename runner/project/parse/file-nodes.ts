@@ -3,6 +3,7 @@ import type { Location } from '../../core/errors.ts';
 import type { RelationName } from '../../core/relation.ts';
 import type { MergedConfig } from '../config/layer.ts';
 import { hooksOf, lakeOf, modelConfig, seedConfig, snapshotConfig, testConfig } from '../config/normalize.ts';
+import type { Findings } from '../findings.ts';
 import type { Code, Node } from '../manifest.ts';
 import {
   configFor,
@@ -76,6 +77,15 @@ function foreignKeys(context: ParseContext, patch: Patch): Record<string, Refere
   return targets.length > 0 ? Object.fromEntries(targets) : undefined;
 }
 
+/** dbt fails on an unknown macro only when the node runs, and prints nothing for any other unknown name. */
+function reportUnknownNames(found: Inspection | undefined, findings: Findings, at: Location): void {
+  for (const { isCalled, error } of found?.unknownNames ?? []) {
+    if (isCalled && findings.isStrict) throw error;
+    const message = isCalled ? error.message : error.message.replace(' is undefined', '$&, so it prints nothing');
+    findings.warn(message, error.at ?? at);
+  }
+}
+
 export function parseFileNode(context: ParseContext, file: FileNode, patch: Patch | undefined): Parsed {
   const { kind, code, at } = file;
   const { owner, target } = context;
@@ -105,6 +115,7 @@ export function parseFileNode(context: ParseContext, file: FileNode, patch: Patc
 
   let [found, merged] = read();
   if (merged.values.enabled === false) return disabled({ ...identity, kind, version });
+  if (owner === context.root) reportUnknownNames(found, context.findings, at);
   const relation = relationFor(context, subjectOf(merged), merged.all);
   // `config(post_hook=index_on(this))` needs the name that the same call may have changed.
   const isRenamed =

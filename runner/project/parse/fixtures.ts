@@ -58,7 +58,9 @@ export function parseFixture(context: ParseContext, written: Placed<FixtureEntry
   if (!fixture && typeof rows !== 'string') {
     if (rows?.length && given && given !== 'dict')
       throw new UsageError(`\`rows\`: expected text, since the format is ${given}`, { at });
-    return { format: 'rows', rows: (rows ?? []).map((row) => row ?? {}) };
+    return rows
+      ? { format: 'rows', rows: rows.map((row) => row ?? {}) }
+      : { format: 'rows', rows: [], isOmitted: true };
   }
   const [format, code] =
     typeof rows === 'string' ? [given, { ...at, line: at.line + 1, text: rows }] : fixtureFile(context, written);

@@ -1,9 +1,9 @@
-import { constructFromEvents, type Event, parseEvents, YAMLException } from 'js-yaml';
+import { constructFromEvents, type Event, parseEvents, type Schema, YAMLException } from 'js-yaml';
 import { UsageError } from '../../core/errors.ts';
 import type { Json, JsonObject } from '../../core/json.ts';
 import type { Findings } from '../findings.ts';
 import { type Place, placesOf } from './place.ts';
-import { YAML_SCHEMA } from './scalars.ts';
+import { MARKED_FLOATS_SCHEMA, YAML_SCHEMA } from './scalars.ts';
 
 export interface YamlDocument {
   readonly value: JsonObject;
@@ -44,15 +44,29 @@ function lenientEvents(written: string): { text: string; events: Event[] } {
   }
 }
 
-/** Reads a file that holds one mapping, or nothing. */
-export function parseYaml(written: string, path: string, findings: Findings): YamlDocument {
+/** The values of `plain`, but those of `marked` wherever a template will print them: in vars and tests' arguments. */
+function withFloats(plain: Json | undefined, marked: Json | undefined, isPrinted: boolean): Json | undefined {
+  if (typeof plain !== 'object' || plain === null) return isPrinted ? marked : plain;
+  if (Array.isArray(plain))
+    return plain.map((item, index) => withFloats(item, (marked as Json[])[index], isPrinted) ?? null);
+  const members = Object.entries(plain).map(([key, member]) => {
+    return [key, withFloats(member, (marked as JsonObject)[key], isPrinted || key === 'vars')];
+  });
+  return Object.fromEntries(members);
+}
+
+/** Reads a file that holds one mapping, or nothing. `isPrinted` says that all of it is for templates. */
+export function parseYaml(written: string, path: string, findings: Findings, isPrinted = false): YamlDocument {
   try {
     const { text, events } = lenientEvents(written);
     const place = placesOf(events, text, path, (key, first, again) =>
       findings.doubt(`\`${key}\` is given twice, here and on line ${first.line}`, again),
     );
-    const documents = constructFromEvents(events, { source: text, schema: YAML_SCHEMA, json: true }) as Json[];
-    const [value = null, ...more] = documents;
+    const read = (schema: Schema): Json[] =>
+      constructFromEvents(events, { source: text, schema, json: true }) as Json[];
+    const [plain = null, ...more] = read(YAML_SCHEMA);
+    const mayHaveWholeFloat = /\d\.0*(?!\d)|\de\+\d/i.test(text);
+    const value = mayHaveWholeFloat ? (withFloats(plain, read(MARKED_FLOATS_SCHEMA)[0], isPrinted) ?? null) : plain;
     if (more.some((document) => document !== null)) {
       const line = text.split('\n').findLastIndex((each) => each.startsWith('---')) + 1;
       throw new UsageError('a second YAML document starts here; remove the `---`', { at: { path, line } });

@@ -6,6 +6,8 @@ import {
   nullCoreTag,
   type ScalarTagDefinition,
 } from 'js-yaml';
+import type { Json } from '../../core/json.ts';
+import { markedFloat } from '../../template/python/json.ts';
 
 function scalar<T>(
   name: string,
@@ -30,14 +32,24 @@ function wholeNumber(text: string): number | undefined {
  * Plain values as dbt reads them (YAML 1.1, so `yes` is true), except where that would change what was typed:
  * dates, `007`, `10:30` and integers too large for a double stay text.
  */
-export const YAML_SCHEMA = FAILSAFE_SCHEMA.withTags(
+const WITHOUT_FLOATS = FAILSAFE_SCHEMA.withTags(
   nullCoreTag,
   mergeTag,
   scalar('bool', 'tTfFyYnNoO', /^([Tt]rue|TRUE|[Ff]alse|FALSE|[Yy]es|YES|[Nn]o|NO|[Oo]n|ON|[Oo]ff|OFF)$/, (text) =>
     /^(true|yes|on)$/i.test(text),
   ),
   scalar('int', '+-0123456789', /^([-+]?(0|[1-9][\d_]*)|0x[\da-fA-F]+)$/, wholeNumber),
-  scalar('float', '+-.0123456789', /^([-+]?\d[\d_]*\.[\d_]*|\.\d[\d_]*)([eE][-+]\d+)?$/, (text) =>
-    Number(text.replaceAll('_', '')),
-  ),
 );
+
+function floatTag(read: (value: number) => Json): ScalarTagDefinition<Json> {
+  const form = /^([-+]?\d[\d_]*\.[\d_]*|\.\d[\d_]*)([eE][-+]\d+)?$/;
+  return scalar('float', '+-.0123456789', form, (text) => {
+    const value = Number(text.replaceAll('_', ''));
+    return Number.isFinite(value) ? read(value) : undefined;
+  });
+}
+
+export const YAML_SCHEMA = WITHOUT_FLOATS.withTags(floatTag(Number));
+
+/** For values that templates print, where `100.0` must not become `100`. */
+export const MARKED_FLOATS_SCHEMA = WITHOUT_FLOATS.withTags(floatTag(markedFloat));
