@@ -5,8 +5,10 @@ import type { Connection } from '../adapters/adapter.ts';
 import { lit } from './decode/sql.ts';
 
 const FOLDER = /^etl-load-(\d+)-\w{6}$/;
+const COPIES_OF_A_RECORD = 24;
 let names = 0;
 let hasSwept = false;
+let longestRecord = 0;
 
 function isRunning(pid: number): boolean {
   try {
@@ -33,15 +35,17 @@ function sweep(): void {
 /** The temporary files and tables of one load, in the embedded DuckDB. */
 export class Workspace {
   readonly local: Connection;
+  readonly #isBesideWarehouse: boolean;
   #folder: string | undefined;
   readonly #tables = new Set<string>();
 
-  private constructor(local: Connection) {
+  private constructor(local: Connection, connection: Connection) {
+    this.#isBesideWarehouse = local !== connection;
     this.local = local;
   }
 
   static async use<T>(connection: Connection, work: (workspace: Workspace) => Promise<T>): Promise<T> {
-    const workspace = new Workspace(await connection.local());
+    const workspace = new Workspace(await connection.local(), connection);
     try {
       return await work(workspace);
     } finally {
@@ -56,6 +60,13 @@ export class Workspace {
     if (!hasSwept) sweep();
     this.#folder ??= mkdtempSync(join(tmpdir(), `etl-load-${process.pid}-`));
     return join(this.#folder, String(names++));
+  }
+
+  /** The DuckDB beside another warehouse has little memory. It can spill many records to disk, but not one huge one. */
+  async makeRoomFor(recordBytes: number): Promise<void> {
+    if (!this.#isBesideWarehouse || recordBytes < 2 ** 23) return;
+    longestRecord = Math.max(longestRecord, recordBytes);
+    await this.local.run(`set memory_limit = '${2 ** 30 + longestRecord * COPIES_OF_A_RECORD} bytes'`);
   }
 
   /** Holds the result of a query, in order, and gives what to select it from. A large one is kept on disk. */

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { Chunks } from '../read/bytes.ts';
-import { countLines, LF } from '../read/lines.ts';
+import { LF } from '../read/lines.ts';
 
 export interface CheckedLines {
   /** With the header. */
@@ -24,7 +24,7 @@ export function lineChecker(
       if (start > 0 && block.toString('utf8', 0, start).replace(/^\ufeff|\r?\n$/g, '') !== header) return false;
       const text = block.toString('latin1');
       for (lines.lastIndex = start; lines.lastIndex < text.length; ) if (!lines.test(text)) return false;
-      count += countLines(block);
+      for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
       return isUtf8(block);
     };
     let rest: Buffer = Buffer.alloc(0);

@@ -56,8 +56,12 @@ async function recordSkipped(
     const original = identified.kind === 'copy' ? held.get(contentKey(path, hash)) : undefined;
     if (identified.kind !== 'copy' || !original) return [];
     notes.push(['skipped', `${path} (a copy of ${identified.original})`]);
-    const positions = original.hash === hash ? original.positions - (original.tail ? 1 : 0) : 0;
-    return [{ id: newFileId(), path, stamp, size, hash, positions, ranges: [], loadId: 0, skipped: 'copy' }];
+    const { positions = 0, tail: unfinished, styles } = original.hash === hash ? original : {};
+    // Should the copy go on with an unfinished line, it has no row of its own to take back.
+    const tail = unfinished && { ...unfinished, rows: { first: 1, last: 0 } };
+    return [
+      { id: newFileId(), path, stamp, size, hash, positions, tail, styles, ranges: [], loadId: 0, skipped: 'copy' },
+    ];
   });
   for (const { path, stamp, size } of documents) {
     notes.push(['skipped, as no data file', path]);

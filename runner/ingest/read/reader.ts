@@ -157,6 +157,7 @@ export class Reader {
   async finish(): Promise<{ sets: RecordSet[]; problems: Map<number, FileProblem> }> {
     const parquet = await describeParquet(this.#workspace.local, this.#parquet, this.#options);
     for (const { part, file } of this.#parquet) file.positions = parquet.rowCounts.get(part) ?? 0;
+    for (const { spool } of this.#spools.values()) await this.#workspace.makeRoomFor(spool.longestRow);
     const sets = [...this.#spools.values()].map(
       ({ layout, spool, parts }): RecordSet => ({ layout, parts, sql: spool.finish(), bytes: spool.bytes }),
     );

@@ -32,7 +32,7 @@ export class Spool {
   readonly #rejectsLongLines: boolean;
   #waiting: Buffer[] = [];
   #waitingBytes = 0;
-  #longestRow = 0;
+  longestRow = 0;
   bytes = 0;
 
   /** A line that is too long fails its file, unless `rejectsLongLines`: one huge blob must not hold back the rest. */
@@ -81,7 +81,7 @@ export class Spool {
     const head = Buffer.from([part, position, isTail ? 1 : 0, isEscaped ? 1 : 0, problem, ''].join(FIELD_END));
     this.#waiting.push(head, records, ROW_END);
     this.#waitingBytes += records.length + head.length;
-    this.#longestRow = Math.max(this.#longestRow, records.length + head.length);
+    this.longestRow = Math.max(this.longestRow, records.length + head.length);
     this.bytes += records.length;
     if (this.#waitingBytes > FLUSH_BYTES) this.#flush();
   }
@@ -95,7 +95,7 @@ export class Spool {
   /** A query for the records: `part`, `position`, `is_tail`, `problem` and `text`. */
   finish(): string {
     this.#flush();
-    const rowBytes = Math.max(2 ** 18, this.#longestRow + 1024);
+    const rowBytes = Math.max(2 ** 18, this.longestRow + 1024);
     const unescaped = SPECIAL.reduce(
       (text, character, index) => `replace(${text}, ${lit(ESCAPE + index)}, chr(${character.charCodeAt(0)}))`,
       'record',
