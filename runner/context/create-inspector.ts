@@ -4,12 +4,17 @@ import { hasJinja } from '../template/lexer.ts';
 import type { Surroundings } from './context.ts';
 import { Environment } from './environment.ts';
 import { findTest, isBuiltinTest, renderTest } from './generic-test.ts';
-import type { Inspector, Subject } from './inspector.ts';
+import type { GenericTestCall, Inspector, Subject } from './inspector.ts';
 import { macroIndexOf } from './macro-index.ts';
 import { NodeContext } from './node-context.ts';
 import { optionalText } from './objects/relation.ts';
 import { Reading } from './reading.ts';
 import type { Invocation } from './renderer.ts';
+
+/** Most tests are these, and rendering one would show nothing. */
+function isPlainColumnTest({ name, arguments: given }: GenericTestCall): boolean {
+  return (name === 'unique' || name === 'not_null') && Object.keys(given).join() === 'column_name';
+}
 
 export function createInspector(
   scope: ProjectScope,
@@ -55,8 +60,9 @@ export function createInspector(
       const { context, reading } = start(subject, test.at);
       return context.session.guard(() => {
         const definition = findTest(context, test);
-        renderTest(context, definition, test, reading.standIn(subject.name));
-        return { ...reading.inspection, isBuiltin: isBuiltinTest(context, definition) };
+        const isBuiltin = isBuiltinTest(context, definition);
+        if (!isBuiltin || !isPlainColumnTest(test)) renderTest(context, definition, test, reading.standIn(subject.name));
+        return { ...reading.inspection, isBuiltin };
       });
     },
     schemaName(custom, subject) {

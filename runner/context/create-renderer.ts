@@ -4,7 +4,7 @@ import type { Code, Manifest, Node, RelationNode } from '../project/manifest.ts'
 import { fail } from '../template/fault.ts';
 import { fromJson } from '../template/python/json.ts';
 import { str } from '../template/python/repr.ts';
-import { Dict, dictOf } from '../template/python/values.ts';
+import { DataObject, Dict, dictOf, type Value } from '../template/python/values.ts';
 import { Environment } from './environment.ts';
 import { Executing, type Stage, type Task } from './executing.ts';
 import { findTest, renderTest } from './generic-test.ts';
@@ -31,6 +31,11 @@ function graphOf(manifest: Manifest, { dialect }: Invocation): Dict {
     semantic_models: new Dict(),
     saved_queries: new Dict(),
   });
+}
+
+function asObjects(value: Value): Value {
+  if (Array.isArray(value)) return value.map(asObjects);
+  return value instanceof Dict ? new DataObject(Array.from(value.entries(), ([key, item]) => [key, asObjects(item)])) : value;
 }
 
 function taskFor(owner: Node | { packageName: string }, options: RenderOptions): Task {
@@ -61,7 +66,7 @@ export function createRenderer(manifest: Manifest, invocation: Invocation, envir
     return replay.run(() => {
       const phase = new Executing(stage, task, replay);
       const context = new NodeContext(stage, task.subject, phase, at);
-      for (const [name, value] of Object.entries(task.options.extra ?? {})) context.set(name, fromJson(value));
+      for (const [name, value] of Object.entries(task.options.extra ?? {})) context.set(name, name === 'results' ? asObjects(fromJson(value)) : fromJson(value));
       return context.session.guard(() => work(context, phase));
     });
   }

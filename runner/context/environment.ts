@@ -16,6 +16,10 @@ export class Environment {
     this.#variables = variables;
   }
 
+  namesStartingWith(prefix: string): string[] {
+    return Object.keys(this.#variables).filter((name) => name.startsWith(prefix));
+  }
+
   get(name: string): string | undefined {
     const value = Object.hasOwn(this.#variables, name) ? this.#variables[name] : undefined;
     this.read.set(name, value);

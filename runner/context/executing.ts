@@ -128,7 +128,8 @@ export class Executing implements Phase {
       return new Relation(dialect, { identifier, type: 'cte', sql, origin: id });
     }
     const sql = node.kind === 'source' ? node.externalSql : undefined;
-    return new Relation(dialect, { ...relation, sql, origin: id, onRender: () => this.#renderedWhole.add(id) });
+    const { database, schema, identifier } = relation;
+    return new Relation(dialect, { database, schema, identifier, sql, origin: id, onRender: () => this.#renderedWhole.add(id) });
   }
 
   changedPartitions({ fields: { origin } }: Relation, call: Omit<PartitionedCall, 'input'>): string {

@@ -4,6 +4,8 @@ import { fromJson } from '../../template/python/json.ts';
 import { Dict } from '../../template/python/values.ts';
 import type { Context, NameTable } from '../context.ts';
 
+const METADATA = 'DBT_ENV_CUSTOM_ENV_';
+
 function argsOf({ invocation: { command, fullRefresh, empty, args }, scope }: Context): JsonObject {
   const switches = { store_failures: false, fail_fast: false, warn_error: false, debug: false, quiet: false };
   const place = { project_dir: scope.root, target: scope.target.name, invocation_command: `etl ${command}` };
@@ -33,5 +35,6 @@ export const INVOCATION_NAMES: NameTable = {
     ),
   invocation_args_dict: (context) => fromJson(argsOf(context)),
   selected_resources: ({ invocation }) => [...(invocation.selected ?? [])],
-  dbt_metadata_envs: () => new Dict(),
+  dbt_metadata_envs: ({ environment }) =>
+ new Dict(environment.namesStartingWith(METADATA).map((name) => [name.slice(METADATA.length), environment.get(name) ?? null])),
 };

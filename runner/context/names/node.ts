@@ -11,7 +11,7 @@ import type { Subject } from '../inspector.ts';
 import { periodsOf } from '../modules/zone.ts';
 import { adapterObject } from '../objects/adapter.ts';
 import { columnClass } from '../objects/column.ts';
-import { configObject } from '../objects/config.ts';
+import { configObject, validationObject } from '../objects/config.ts';
 import { Lookup } from '../objects/lookup.ts';
 import { Relation, relationClass } from '../objects/relation.ts';
 import { envVarFunction, varFunction } from './settings.ts';
@@ -49,6 +49,7 @@ function contextObject(context: Context): Value {
 /** The names that tell a template about its node and its project. */
 export const NODE_NAMES: NameTable = {
   config: configObject,
+  validation: validationObject,
   var: vars,
   env_var: envVar,
   this: (context) => new Relation(context.invocation.dialect, relationOf(context, context.subject)),

@@ -109,6 +109,18 @@ it("applies a unit test's overrides", async () => {
   expect((await project.ok('build')).results['m.overridden'].status).toBe('pass');
 });
 
+it('gives on-run-end the results', async () => {
+  const project = await testProject(duckdb, {
+    'etl.yml': 'name: shop\nprofile: shop\non-run-end: "{{ report(results) }}"',
+    'macros/report.sql': `{% macro report(results) %}{% for result in results %}
+      create table report as select '{{ result.to_dict().status }} {{ result.node.to_dict().name }} {{ schemas | join }}'
+    {% endfor %}{% endmacro %}`,
+    'models/m.sql': 'select 1 as n',
+  });
+  await project.ok('run');
+  expect(await project.rows('select * from report')).toEqual([['success m main']]);
+});
+
 it('keeps a var that is written as a float a float', async () => {
   const project = await testProject(duckdb, {
     'etl.yml': 'name: shop\nprofile: shop\nvars: { a: 100.0, b: [1, 2.0] }',

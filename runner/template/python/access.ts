@@ -6,6 +6,7 @@ import { wholeNumber } from './functions.ts';
 import { repr } from './repr.ts';
 import { STRING_METHODS } from './string-methods.ts';
 import {
+  DataObject,
   Dict,
   Float,
   isTuple,
@@ -24,6 +25,7 @@ import {
 /** A Python attribute, never an item. */
 export function memberOf(target: Value, name: string): Value | undefined {
   if (target instanceof PyObject) return target.attribute?.(name);
+  if (target instanceof DataObject && name === 'to_dict') return () => new Dict(target.entries());
   if (target instanceof Dict) return DICT_METHODS.get(name)?.(target);
   if (Array.isArray(target))
     return (isTuple(target) ? TUPLE_METHODS : LIST_METHODS).get(name)?.(target) ?? namedItem(target, name);

@@ -162,6 +162,9 @@ export class Dict {
   }
 }
 
+/** An object of dbt's that is plain data here: it is read as a dict, and has `to_dict()`. */
+export class DataObject extends Dict {}
+
 export function dictOf(members: Readonly<Record<string, Value>>): Dict {
   return new Dict(Object.entries(members));
 }
