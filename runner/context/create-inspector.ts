@@ -61,7 +61,8 @@ export function createInspector(
       return context.session.guard(() => {
         const definition = findTest(context, test);
         const isBuiltin = isBuiltinTest(context, definition);
-        if (!isBuiltin || !isPlainColumnTest(test)) renderTest(context, definition, test, reading.standIn(subject.name));
+        if (!isBuiltin || !isPlainColumnTest(test))
+          renderTest(context, definition, test, reading.standIn(subject.name));
         return { ...reading.inspection, isBuiltin };
       });
     },

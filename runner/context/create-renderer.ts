@@ -35,7 +35,9 @@ function graphOf(manifest: Manifest, { dialect }: Invocation): Dict {
 
 function asObjects(value: Value): Value {
   if (Array.isArray(value)) return value.map(asObjects);
-  return value instanceof Dict ? new DataObject(Array.from(value.entries(), ([key, item]) => [key, asObjects(item)])) : value;
+  return value instanceof Dict
+    ? new DataObject(Array.from(value.entries(), ([key, item]) => [key, asObjects(item)]))
+    : value;
 }
 
 function taskFor(owner: Node | { packageName: string }, options: RenderOptions): Task {
@@ -66,7 +68,8 @@ export function createRenderer(manifest: Manifest, invocation: Invocation, envir
     return replay.run(() => {
       const phase = new Executing(stage, task, replay);
       const context = new NodeContext(stage, task.subject, phase, at);
-      for (const [name, value] of Object.entries(task.options.extra ?? {})) context.set(name, name === 'results' ? asObjects(fromJson(value)) : fromJson(value));
+      for (const [name, value] of Object.entries(task.options.extra ?? {}))
+        context.set(name, name === 'results' ? asObjects(fromJson(value)) : fromJson(value));
       return context.session.guard(() => work(context, phase));
     });
   }

@@ -129,7 +129,14 @@ export class Executing implements Phase {
     }
     const sql = node.kind === 'source' ? node.externalSql : undefined;
     const { database, schema, identifier } = relation;
-    return new Relation(dialect, { database, schema, identifier, sql, origin: id, onRender: () => this.#renderedWhole.add(id) });
+    return new Relation(dialect, {
+      database,
+      schema,
+      identifier,
+      sql,
+      origin: id,
+      onRender: () => this.#renderedWhole.add(id),
+    });
   }
 
   changedPartitions({ fields: { origin } }: Relation, call: Omit<PartitionedCall, 'input'>): string {

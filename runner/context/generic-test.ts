@@ -2,7 +2,7 @@ import type { Json } from '../core/json.ts';
 import { didYouMean } from '../core/suggest.ts';
 import { fail } from '../template/fault.ts';
 import { hasJinja } from '../template/lexer.ts';
-import { fromJson } from '../template/python/json.ts';
+import { fromJson, isMarkedFloat } from '../template/python/json.ts';
 import { str } from '../template/python/repr.ts';
 import { Dict, type Value } from '../template/python/values.ts';
 import type { Session } from '../template/session.ts';
@@ -49,7 +49,7 @@ function argumentOf(session: Session, written: Json | undefined): Value {
     const template = BARE_CALL.test(written) ? `{{ ${written} }}` : written;
     return hasJinja(template) ? session.renderText(template, true).native : template;
   }
-  if (written === null || typeof written !== 'object') return fromJson(written);
+  if (written === null || typeof written !== 'object' || isMarkedFloat(written)) return fromJson(written);
   if (Array.isArray(written)) return written.map((item) => argumentOf(session, item));
   return new Dict(Object.entries(written).map(([key, item]) => [key, argumentOf(session, item)]));
 }

@@ -36,5 +36,9 @@ export const INVOCATION_NAMES: NameTable = {
   invocation_args_dict: (context) => fromJson(argsOf(context)),
   selected_resources: ({ invocation }) => [...(invocation.selected ?? [])],
   dbt_metadata_envs: ({ environment }) =>
- new Dict(environment.namesStartingWith(METADATA).map((name) => [name.slice(METADATA.length), environment.get(name) ?? null])),
+    new Dict(
+      environment
+        .namesStartingWith(METADATA)
+        .map((name) => [name.slice(METADATA.length), environment.get(name) ?? null]),
+    ),
 };

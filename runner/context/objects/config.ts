@@ -1,9 +1,9 @@
 import type { JsonObject } from '../../core/json.ts';
 import { fail } from '../../template/fault.ts';
 import { equal } from '../../template/python/compare.ts';
-import { repr } from '../../template/python/repr.ts';
 import { Module, members, text } from '../../template/python/functions.ts';
 import { fromJson, toJsonObject } from '../../template/python/json.ts';
+import { repr } from '../../template/python/repr.ts';
 import { Dict, dictOf, Undefined, type Value } from '../../template/python/values.ts';
 import type { Context } from '../context.ts';
 import { Lookup } from './lookup.ts';
@@ -37,11 +37,15 @@ function checked({ phase, session }: Context, value: Value, validator: Value = n
 /** `validation.any['a', 'b']`. Python's types are not names here, so one among the choices lets any value pass. */
 export function validationObject(): Value {
   const any = new Module('validation.any', {});
-  any.item = (given) => ([value = null]) => {
-    const choices = Array.isArray(given) ? given : [given];
-    const isAllowed = choices.some((choice) => choice instanceof Undefined || typeof choice === 'function' || equal(choice, value));
-    return isAllowed ? null : fail(`expected one of ${choices.map(repr).join(', ')}, not ${repr(value)}`);
-  };
+  any.item =
+    (given) =>
+    ([value = null]) => {
+      const choices = Array.isArray(given) ? given : [given];
+      const isAllowed = choices.some(
+        (choice) => choice instanceof Undefined || typeof choice === 'function' || equal(choice, value),
+      );
+      return isAllowed ? null : fail(`expected one of ${choices.map(repr).join(', ')}, not ${repr(value)}`);
+    };
   return dictOf({ any });
 }
 
@@ -57,11 +61,14 @@ const persists =
 
 const MEMBERS = members<Context>(
   {
-    'get name default? validator?': (context, name, fallback = null, validator?) => checked(context, read(context, ALL, text(name)) ?? fallback, validator),
-    'meta_get name default? validator?': (context, name, fallback = null) =>
-      read(context, META, text(name)) ?? fallback,
-    'require name validator?': (context, name, validator?) => checked(context, required(context, ALL, text(name)), validator),
-    'meta_require name validator?': (context, name, validator?) => checked(context, required(context, META, text(name)), validator),
+    'get name default? validator?': (context, name, fallback = null, validator?) =>
+      checked(context, read(context, ALL, text(name)) ?? fallback, validator),
+    'meta_get name default? validator?': (context, name, fallback = null, validator?) =>
+      checked(context, read(context, META, text(name)) ?? fallback, validator),
+    'require name validator?': (context, name, validator?) =>
+      checked(context, required(context, ALL, text(name)), validator),
+    'meta_require name validator?': (context, name, validator?) =>
+      checked(context, required(context, META, text(name)), validator),
     'set name value': (context, name, value) => configure(context, [[name, value]]),
     persist_relation_docs: persists('relation'),
     persist_column_docs: persists('columns'),

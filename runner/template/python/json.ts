@@ -11,6 +11,10 @@ export function markedFloat(value: number): Json {
   return Number.isSafeInteger(value) ? { [FLOAT_MARK]: value } : value;
 }
 
+export function isMarkedFloat(json: object): boolean {
+  return FLOAT_MARK in json;
+}
+
 /** A fresh copy, so a template may change it. */
 export function fromJson(json: Json | bigint | undefined): Value {
   if (json === undefined || json === null) return null;
