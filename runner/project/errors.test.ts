@@ -79,7 +79,7 @@ const ERRORS = [
     table('        ingest:\n          files: a.csv\n          timezon: UTC'),
     'models/a.yml:7: unknown key `timezon`; did you mean `timezone`?',
   ],
-  [table('        ingest: { timezone: UTC }'), 'models/a.yml:5: `ingest` needs `files`, `kafka` or `tcp`'],
+  [table('        ingest: { timezone: UTC }'), 'models/a.yml:5: `ingest` needs `files`, `delta`, `kafka` or `tcp`'],
   [
     unitTest('    expect:\n      format: csv\n      rows: |\n        a,b\n        1,2\n        1,2,3'),
     'models/a.yml:9: this row has 3 fields, and the header 2',

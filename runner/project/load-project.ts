@@ -93,7 +93,7 @@ export async function loadProject(
   cache.save();
   const linked = link(files, {
     rootName: name,
-    groups: files.groups,
+    groups: new Set(files.groups.map((group) => String(group.name))),
     restricted: new Set(packages.filter((each) => each.settings['restrict-access']).map((each) => each.name)),
     hasVersionPointers: settings.flags?.latest_version_pointer_enabled_by_default === true,
     findingsOf: (packageName) => (packages.find((each) => each.name === packageName) ?? project).findings,
@@ -103,6 +103,7 @@ export async function loadProject(
     ...scope,
     targetPath,
     ...linked,
+    groups: Object.fromEntries(files.groups.map((group) => [group.unique_id, group])),
     onRunStart: hooksOf([...installed, project], 'on-run-start'),
     onRunEnd: hooksOf([...installed, project], 'on-run-end'),
     selectors: readSelectors(project, render),

@@ -19,6 +19,8 @@ export interface ColumnDoc {
   readonly dataType?: string;
   /** For a source: the field or path that fills this column. */
   readonly from?: string;
+  readonly quote?: boolean | undefined;
+  readonly tags?: readonly string[] | undefined;
   readonly constraints: readonly Constraint[];
   readonly meta: JsonObject;
   readonly at: Location;
@@ -45,6 +47,8 @@ interface NodeBase {
   readonly meta: JsonObject;
   /** Ids of the nodes that it refers to. */
   readonly dependsOn: readonly string[];
+  /** What only manifest.json and templates read, under dbt's names. */
+  readonly details?: JsonObject | undefined;
 }
 
 interface RelationNodeBase extends NodeBase {
@@ -184,6 +188,8 @@ export interface Manifest extends ProjectScope {
   /** The entries of selectors.yml by name: each has its `definition`, `default` and `line`. */
   readonly selectors: Readonly<Record<string, JsonObject>>;
   readonly schedules: readonly (Schedule & { readonly at: Location })[];
+  /** By id, as manifest.json has them. */
+  readonly groups: Readonly<Record<string, JsonObject>>;
   readonly dashboards: readonly Dashboard[];
   readonly warnings: readonly { readonly message: string; readonly at?: Location }[];
 }

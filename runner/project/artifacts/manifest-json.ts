@@ -50,6 +50,7 @@ export function manifestJson(manifest: Manifest, invocation?: Invocation, compil
     metadata,
     ...sections,
     macros: macrosOf(manifest).entries,
+    groups: manifest.groups,
     selectors: manifest.selectors,
     parent_map: parents,
     child_map: children,

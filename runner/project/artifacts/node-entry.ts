@@ -31,7 +31,7 @@ function constraintEntry({ type, columns, expression, to, toColumns }: Constrain
 
 function columnEntries(columns: readonly ColumnDoc[]): JsonObject {
   const entries: Entry = {};
-  for (const { name, description, dataType, meta, constraints, from } of columns) {
+  for (const { name, description, dataType, meta, constraints, from, quote = null, tags = [] } of columns) {
     entries[name] = {
       name,
       description,
@@ -39,6 +39,8 @@ function columnEntries(columns: readonly ColumnDoc[]): JsonObject {
       meta,
       constraints: constraints.map(constraintEntry),
       from,
+      quote,
+      tags,
     };
   }
   return entries;
@@ -150,5 +152,5 @@ export function manifestEntry(manifest: Manifest, node: Node, dialect?: Dialect)
     entry.raw_code = code;
     entry.checksum = code ? checksumOf(code.replace(/\s+/g, ' ')) : { name: 'none', checksum: '' };
   }
-  return Object.assign(entry, ownFields(manifest, node));
+  return Object.assign(entry, node.details, ownFields(manifest, node));
 }

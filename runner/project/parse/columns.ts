@@ -24,6 +24,10 @@ export function constraintsOf(entries: readonly ConstraintEntry[] | null | undef
   }));
 }
 
+export function columnTags(column: ColumnEntry | undefined): string[] {
+  return (column?.tags ?? []).concat((column?.config?.tags ?? []) as string[]);
+}
+
 export function columnDocs(columns: readonly Placed<ColumnEntry>[], findings: Findings): ColumnDoc[] {
   const docs = new Map<string, ColumnDoc>();
   for (const { entry, place } of columns) {
@@ -35,6 +39,8 @@ export function columnDocs(columns: readonly Placed<ColumnEntry>[], findings: Fi
       description: entry.description ?? '',
       dataType: entry.data_type ?? undefined,
       from: entry.from ?? undefined,
+      quote: entry.quote ?? undefined,
+      tags: entry.tags || entry.config?.tags ? columnTags(entry) : undefined,
       constraints: constraintsOf(entry.constraints),
       meta: { ...entry.meta, ...(isMapping(entry.config?.meta) ? entry.config.meta : {}) },
       at: place.at,

@@ -48,6 +48,7 @@ function nodeOf(
     description: patch?.description ?? '',
     meta: meta ?? {},
     dependsOn: [],
+    details: patch && { patch_path: `${packageName}://${patch.at.path}`, deprecation_date: patch.deprecationDate },
   };
   const [columns, lake] = [patch?.columns ?? [], lakeOf(merged)];
   const as = <K extends FileKind>(): MergedConfig<K> => merged as MergedConfig<K>;

@@ -3,7 +3,7 @@ import { UsageError } from '../../core/errors.ts';
 import type { JsonObject } from '../../core/json.ts';
 import { testConfig } from '../config/normalize.ts';
 import type { ColumnEntry, NodeEntry } from '../schema/properties.ts';
-import { type Placed, placed } from './columns.ts';
+import { columnTags, type Placed, placed } from './columns.ts';
 import { configFor, inlineSettings, type ParseContext, type Parsed, type Reference, relationFor } from './context.ts';
 import { readTestEntry, type TestEntry } from './test-entry.ts';
 import { generatedName, testHash } from './test-names.ts';
@@ -68,7 +68,7 @@ function parseTest(context: ParseContext, tested: Tested, written: TestEntry, co
       packageName,
       at,
       fqn,
-      tags: [...new Set(tested.tags.concat(column?.tags ?? [], (column?.config?.tags ?? []) as string[], tags ?? []))],
+      tags: [...new Set(tested.tags.concat(columnTags(column), tags ?? []))],
       description: given.description ?? '',
       meta: meta ?? {},
       dependsOn: [],

@@ -1,3 +1,4 @@
+import type { JsonObject } from '../../core/json.ts';
 import { extractBlocks } from '../../template/blocks.ts';
 import type { ProjectFile } from '../files/list-files.ts';
 import type { PackageFiles } from '../files/package-files.ts';
@@ -17,7 +18,7 @@ import { pythonModels, reportUnsupported } from './unsupported.ts';
 export interface ParsedFiles {
   readonly parsed: readonly Parsed[];
   readonly overrides: readonly SourceOverride[];
-  readonly groups: ReadonlySet<string>;
+  readonly groups: readonly JsonObject[];
   readonly dashboards: readonly Dashboard[];
 }
 
@@ -107,6 +108,6 @@ export function parseFiles(parsers: readonly PackageParser[], cache: ParseCache,
     parsed: [...parsed, ...python, ...declared.flatMap(({ nodes }) => nodes)],
     dashboards: declared.flatMap(({ dashboards }) => dashboards),
     overrides: declared.flatMap(({ overrides }) => overrides),
-    groups: new Set(declared.flatMap(({ groups }) => groups)),
+    groups: declared.flatMap(({ groups }) => groups),
   };
 }

@@ -20,6 +20,7 @@ export interface Patch {
   readonly layer: Layer;
   readonly columns: readonly ColumnDoc[];
   readonly constraints: readonly Constraint[];
+  readonly deprecationDate?: Json | undefined;
   readonly version?: string;
   readonly latestVersion?: string;
   /** For a version: the names that its file may have, the preferred one first. */
@@ -91,6 +92,7 @@ export function parseNodeEntry(
     columns: columnDocs(columns, context.findings),
     constraints: constraintsOf(entry.constraints),
     relation: entry.relation ?? undefined,
+    deprecationDate: entry.deprecation_date,
   };
   const versions = placed(entry.versions, place.of('versions'));
   if (versions.length === 0) {
@@ -119,6 +121,7 @@ export function parseNodeEntry(
         at,
         version,
         latestVersion,
+        deprecationDate: each.entry.deprecation_date ?? patch.deprecationDate,
         stems: stem ? [stem] : [`${name}_v${version}`, ...(version === latestVersion ? [name] : [])],
         description: description || patch.description,
         layer: [...patch.layer, ...settingsOf(context, kind, each, undefined)],

@@ -1,5 +1,5 @@
 import type { Location } from '../../core/errors.ts';
-import type { Json } from '../../core/json.ts';
+import type { Json, JsonObject } from '../../core/json.ts';
 import { HOOK_KEYS } from '../config/layer.ts';
 import type { ProjectFile } from '../files/list-files.ts';
 import { type Dashboard, placeDashboard } from '../schema/dashboards.ts';
@@ -18,7 +18,7 @@ export interface Properties {
   readonly patches: readonly Patch[];
   readonly nodes: readonly Parsed[];
   readonly overrides: readonly SourceOverride[];
-  readonly groups: readonly string[];
+  readonly groups: readonly JsonObject[];
   /** Their charts do not know their models' ids yet. */
   readonly dashboards: readonly Dashboard[];
   readonly unsupported: readonly { readonly section: string; readonly at: Location }[];
@@ -76,7 +76,16 @@ export function parseProperties(context: ParseContext, file: ProjectFile, text: 
       ),
     ),
     overrides: sources.filter(({ entry }) => entry.overrides).map((entry) => parseOverride(context, entry)),
-    groups: (entries.groups ?? []).map(({ name }) => name),
+    groups: (entries.groups ?? []).map(({ name, description, owner, config }) => ({
+      unique_id: `group.${context.owner.name}.${name}`,
+      resource_type: 'group',
+      name,
+      package_name: context.owner.name,
+      original_file_path: file.path,
+      description: description ?? null,
+      owner: owner ?? {},
+      config: config ?? {},
+    })),
     unsupported: [
       ...UNSUPPORTED_SECTIONS.filter((section) => value[section]).map((section) => ({
         section,

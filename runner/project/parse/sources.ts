@@ -89,8 +89,8 @@ function parseTable(
   const merged = configFor(context, 'source', fqn, [...inherited, ...settingsOf(context, written)]);
   const { enabled, tags, meta, event_time } = merged.values;
   if (enabled === false) return [disabled(base)];
-  if (ingest && !(ingest.files?.length || ingest.kafka || ingest.tcp)) {
-    throw new UsageError('`ingest` needs `files`, `kafka` or `tcp`', { at: place.of('ingest').at });
+  if (ingest && !(ingest.files?.length || ingest.delta || ingest.kafka || ingest.tcp)) {
+    throw new UsageError('`ingest` needs `files`, `delta`, `kafka` or `tcp`', { at: place.of('ingest').at });
   }
   const relation = ingest
     ? { database: target.database, schema: target.schema, identifier: `raw_${sourceName}_${name}` }
@@ -113,6 +113,11 @@ function parseTable(
     freshness: freshnessOf(merged),
     lake: lakeOf(merged),
     eventTime: event_time ?? undefined,
+    details: {
+      source_description: source.description ?? '',
+      source_meta: source.meta ?? source.config?.meta ?? {},
+      loader: source.loader ?? '',
+    },
   };
   const tested = { subject: { sourceName, tableName: name, at }, fqn: folder, tags: node.tags };
   return [{ node, references: [] }, ...parseGenericTests(context, tested, testEntries(written), columns)];

@@ -20,7 +20,8 @@ function syntaxError(error: YAMLException, text: string, path: string): UsageErr
   const written = lines[line - 1] ?? '';
   const notes = [written.trim()].filter(Boolean);
   if (/^ *\t/.test(written)) notes.push('YAML is indented with spaces, and this line has a tab.');
-  else if (/^\s*\u00a0/.test(written)) notes.push('This line is indented with no-break spaces; type plain ones.');
+  else if (/[:\s-]\u00a0/.test(`${lines[line - 2]}\n${written}`))
+    notes.push('This line or the one above has a no-break space; type a plain one.');
   else if (/[:-]\s+\{[{%]/.test(written)) notes.push('Put quotes around a value that starts with {{ or {%.');
   return new UsageError(`this is not valid YAML: ${error.reason}`, { at: { path, line }, notes });
 }
