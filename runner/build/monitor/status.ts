@@ -1,7 +1,7 @@
 import { StreamConnections } from '../../ingest/stream/connections.ts';
 import type { RelationNode } from '../../project/manifest.ts';
 import { forecast } from '../plan/forecast.ts';
-import { hasRelation, isEphemeral, nodeOf, type Project } from '../project.ts';
+import { hasRelation, isEphemeral, labelOf, nodeOf, type Project } from '../project.ts';
 import { withSession } from '../session.ts';
 import { type ModelStatus, modelStatuses, type TestOutcome, testOutcomes } from './model-status.ts';
 import { type KafkaLag, kafkaLag, type SourceStatus, sourceStatuses } from './source-status.ts';
@@ -33,11 +33,11 @@ async function withoutUndoneFailures(
 
 /** How the selected sources and models stand. It changes nothing. */
 export async function statusOf(project: Project, ids: ReadonlySet<string>): Promise<Status> {
-  const nodes: RelationNode[] = project.graph.order
-    .filter((id) => ids.has(id))
+  const nodes: RelationNode[] = [...ids]
     .map((id) => nodeOf(project, id))
     .filter(hasRelation)
-    .filter((node) => !isEphemeral(node));
+    .filter((node) => !isEphemeral(node))
+    .sort((a, b) => (labelOf(a) < labelOf(b) ? -1 : 1));
   const { warehouse, sources, models, tests } = await withSession(project, 'read', (session) =>
     session.adapter.withConnection(async (connection) => ({
       warehouse: session.adapter.label,
