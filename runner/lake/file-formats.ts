@@ -1,13 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { lit, quote } from '../ingest/decode/sql.ts';
 import { duckdbType } from '../storage/delta/schema.ts';
-import { type DataFile, type Scratch, scanFiles } from '../storage/scan.ts';
+import { type Scratch, scanFiles } from '../storage/scan.ts';
 import type { Storage } from '../storage/storage.ts';
 import { ISO_TIMESTAMP } from './partition-values.ts';
 import { dataColumns, type LakeColumn, type Shape } from './shape.ts';
+import type { LakeFile } from './stored-table.ts';
 
-/** Whatever a load accepted must be readable again, also once its text is escaped. */
-const LONGEST_LINE = 2 ** 28;
+/** DuckDB's own limit. It takes buffers of twice the limit, so that is raised only for files that need it. */
+const USUAL_LINE_BYTES = 2 ** 24;
+const LONGEST_ESCAPE = 6;
 
 export function extensionOf({ format, compression }: Shape): string {
   return format !== 'jsonl' ? '.parquet' : compression === 'gzip' ? '.jsonl.gz' : '.jsonl';
@@ -45,22 +47,33 @@ export function copySql(shape: Shape, from: string, path: string): string {
   return `copy (select ${values} from ${from}) to ${lit(path)} (format ${isJson ? 'json' : 'parquet'}, compression ${compression})`;
 }
 
-function jsonReader(shape: Shape): (paths: string) => string {
+/** An aggregate: a bound on the bytes of a file's longest line, or NULL if that is within the usual limit. */
+export function longestLineSql(shape: Shape): string {
+  if (shape.format !== 'jsonl') return 'null';
+  const sizes = dataColumns(shape).flatMap(({ name, type }) =>
+    type === 'string' || type === 'binary' ? `coalesce(${type === 'string' ? 'strlen' : 'octet_length'}(${quote(name)}), 0)` : [],
+  );
+  const bound = `max(${[0, ...sizes].join(' + ')}) * ${LONGEST_ESCAPE} + ${2 ** 20}`;
+  return `if(${bound} > ${USUAL_LINE_BYTES}, ${bound}, null)`;
+}
+
+function jsonReader(shape: Shape, files: readonly LakeFile[]): (paths: string) => string {
   const columns = dataColumns(shape);
   const types = columns.map(({ name }) => `${lit(name)}: 'varchar'`);
   const values = columns.map(
     ({ name, type }) => (type === 'binary' ? `from_base64(${quote(name)}) as ` : '') + quote(name),
   );
+  const longest = files.reduce((most, { longestLine = 0 }) => Math.max(most, longestLine), USUAL_LINE_BYTES);
   const compression = shape.compression === 'gzip' ? 'gzip' : 'uncompressed';
   return (
     paths,
   ) => `select ${values}, etl_file from read_json(${paths}, format = 'newline_delimited', columns = {${types}},
-    compression = '${compression}', maximum_object_size = ${LONGEST_LINE}, hive_partitioning = false, filename = 'etl_file')`;
+    compression = '${compression}', maximum_object_size = ${longest}, hive_partitioning = false, filename = 'etl_file')`;
 }
 
 /** A query for the rows of a table's files. */
-export function readSql(scratch: Scratch, storage: Storage, shape: Shape, files: readonly DataFile[]): Promise<string> {
+export function readSql(scratch: Scratch, storage: Storage, shape: Shape, files: readonly LakeFile[]): Promise<string> {
   const columns = shape.columns.map(({ name, type }) => ({ name, type: duckdbType(type) }));
-  const reader = shape.format === 'jsonl' ? jsonReader(shape) : undefined;
+  const reader = shape.format === 'jsonl' ? jsonReader(shape, files) : undefined;
   return scanFiles(scratch, storage, { columns, partitionColumns: shape.partitionColumns, reader }, files);
 }

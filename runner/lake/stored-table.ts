@@ -14,6 +14,8 @@ export interface LakeFile extends DataFile {
   readonly digest?: string | undefined;
   /** In a source's table: the lowest `_load_id` in it. */
   readonly firstLoad?: number | undefined;
+  /** For JSON Lines with very long lines: a bound on their bytes. */
+  readonly longestLine?: number | undefined;
   /** Delta's statistics. */
   readonly stats?: string | undefined;
 }

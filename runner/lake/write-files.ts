@@ -6,7 +6,7 @@ import { inParallel } from '../storage/parallel.ts';
 import { type PartitionValues, rowsAsSql } from '../storage/scan.ts';
 import { joinPath, type Storage } from '../storage/storage.ts';
 import { digestSql } from './digests.ts';
-import { copySql, newFileName } from './file-formats.ts';
+import { copySql, longestLineSql, newFileName } from './file-formats.ts';
 import { partitionFolder } from './partition-values.ts';
 import { partitionColumnsOf, type Shape } from './shape.ts';
 import { statisticsJson, statisticsSql } from './statistics.ts';
@@ -59,7 +59,7 @@ export async function writeFiles(
   const firstLoad = shape.columns.some(({ name, type }) => name === '_load_id' && type === 'long')
     ? 'min(_load_id)'
     : 'null';
-  const measures = ['count(*)', digestSql(shape), firstLoad, ...statisticsSql(shape)];
+  const measures = ['count(*)', digestSql(shape), firstLoad, longestLineSql(shape), ...statisticsSql(shape)];
   const { rows } = await local.query(`select etl_job, ${measures} from ${held} group by etl_job`);
   const measured = new Map(rows.map(([job, ...cells]) => [job, cells]));
 
@@ -72,10 +72,10 @@ export async function writeFiles(
     const { size } = statSync(localPath);
     await storage.put(path, localPath);
     rmSync(localPath);
-    const [count = 0, digest = '0', load, ...cells] = measured.get(index) ?? [];
+    const [count = 0, digest = '0', load, longest, ...cells] = measured.get(index) ?? [];
     const stats = statisticsJson(shape, Number(count), cells);
-    const firstLoad = typeof load === 'number' ? load : undefined;
-    return { path, partitionValues, size, rows: Number(count), digest: String(digest), firstLoad, stats };
+    const [firstLoad, longestLine] = [load, longest].map((cell) => (typeof cell === 'number' ? cell : undefined));
+    return { path, partitionValues, size, rows: Number(count), digest: String(digest), firstLoad, longestLine, stats };
   });
   await workspace.release(held);
   return files;
