@@ -3,6 +3,10 @@ import { lit, quote } from '../ingest/decode/sql.ts';
 import type { Shape } from './shape.ts';
 import type { LakeFile } from './stored-table.ts';
 
+export function digestOfNoRows(shape: Shape): string {
+  return String(Number.parseInt(digest(shape, 12), 16));
+}
+
 /**
  * An aggregate that differs when any row does, or the shape, in whatever order the rows come.
  * If a later DuckDB hashes differently, each partition is merely written once more.
@@ -14,7 +18,7 @@ export function digestSql(shape: Shape): string {
     const shifted = { string: `'.' || ${value}`, binary: `'.'::blob || ${value}` }[type];
     return shifted ? [value, shifted] : [value];
   });
-  return `cast(coalesce(sum(hash(hash(${values}, ${lit(digest(shape))}))), 0) as varchar)`;
+  return `cast(coalesce(sum(hash(hash(${values}, ${lit(digest(shape))}))), ${digestOfNoRows(shape)}) as varchar)`;
 }
 
 /** Undefined if any of the files has unknown content. */

@@ -51,7 +51,9 @@ export function copySql(shape: Shape, from: string, path: string): string {
 export function longestLineSql(shape: Shape): string {
   if (shape.format !== 'jsonl') return 'null';
   const sizes = dataColumns(shape).flatMap(({ name, type }) =>
-    type === 'string' || type === 'binary' ? `coalesce(${type === 'string' ? 'strlen' : 'octet_length'}(${quote(name)}), 0)` : [],
+    type === 'string' || type === 'binary'
+      ? `coalesce(${type === 'string' ? 'strlen' : 'octet_length'}(${quote(name)}), 0)`
+      : [],
   );
   const bound = `max(${[0, ...sizes].join(' + ')}) * ${LONGEST_ESCAPE} + ${2 ** 20}`;
   return `if(${bound} > ${USUAL_LINE_BYTES}, ${bound}, null)`;

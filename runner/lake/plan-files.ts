@@ -88,7 +88,7 @@ export async function planComparison(
     const values = parsePartitionTexts(shape, texts);
     const old = stored.get(partitionKey(values)) ?? [];
     unseen.delete(partitionKey(values));
-    if (count !== 0 && digestOfFiles(old) === digest) continue;
+    if (digestOfFiles(old) === digest) continue;
     const job = jobFor(shape, values);
     const reused = isInPlace ? old.find(({ path }) => path.endsWith(extensionOf(shape))) : undefined;
     jobs.push(reused ? { ...job, path: reused.path } : job);

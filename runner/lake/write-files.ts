@@ -5,7 +5,7 @@ import { duckdbType } from '../storage/delta/schema.ts';
 import { inParallel } from '../storage/parallel.ts';
 import { type PartitionValues, rowsAsSql } from '../storage/scan.ts';
 import { joinPath, type Storage } from '../storage/storage.ts';
-import { digestSql } from './digests.ts';
+import { digestOfNoRows, digestSql } from './digests.ts';
 import { copySql, longestLineSql, newFileName } from './file-formats.ts';
 import { partitionFolder } from './partition-values.ts';
 import { partitionColumnsOf, type Shape } from './shape.ts';
@@ -72,7 +72,7 @@ export async function writeFiles(
     const { size } = statSync(localPath);
     await storage.put(path, localPath);
     rmSync(localPath);
-    const [count = 0, digest = '0', load, longest, ...cells] = measured.get(index) ?? [];
+    const [count = 0, digest = digestOfNoRows(shape), load, longest, ...cells] = measured.get(index) ?? [];
     const stats = statisticsJson(shape, Number(count), cells);
     const [firstLoad, longestLine] = [load, longest].map((cell) => (typeof cell === 'number' ? cell : undefined));
     return { path, partitionValues, size, rows: Number(count), digest: String(digest), firstLoad, longestLine, stats };

@@ -2,15 +2,17 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { duckdb, forEachEngine } from '../support/engines.ts';
 import { forEachRemote, scratchPlace } from '../support/lakes.ts';
-import { jsonLines, lakeProject, lakeRows, peerForSuite, SOURCE, sorted } from './support.ts';
 import { needs } from '../support/services.ts';
+import { jsonLines, lakeProject, lakeRows, peerForSuite, SOURCE, sorted } from './support.ts';
 
 const ids = async (project) => (await project.rows('select id from raw_shop_orders order by _sequence')).flat();
 
 forEachRemote('a file feed', (kind) => {
   it('loads new files and new lines once, through an outage', async () => {
     const place = await scratchPlace(kind, { isProxied: true });
-    const project = await lakeProject(duckdb, place, { 'sources/shop.yml': SOURCE('false', "files: ['in/**/*', '!in/old']") });
+    const project = await lakeProject(duckdb, place, {
+      'sources/shop.yml': SOURCE('false', "files: ['in/**/*', '!in/old']"),
+    });
     Object.assign(project.env, { DATA: place.url, LAKE: '' });
     const put = (path: string, content: string | Buffer) => place.storage.put(path, Buffer.from(content));
     await put('in/area=b%20c/part-10.csv', 'id,amount\n2,1\n');
@@ -30,7 +32,10 @@ forEachRemote('a file feed', (kind) => {
     const many = Array.from({ length: 40_000 }, (_, index) => [index + 4, null, null, 1]);
     await put('in/log.jsonl', jsonLines([3, null, null, 1], ...many));
     place.proxy.fault = (req) => /log\.jsonl/.test(req.url) && req.socket.destroy();
-    expect(await project.run('ingest')).toMatchObject({ code: 1, stderr: expect.stringMatching(/cannot read .*in\/log.jsonl/) });
+    expect(await project.run('ingest')).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/cannot read .*in\/log.jsonl/),
+    });
     let count = 0;
     place.proxy.fault = (_, res) => count++ % 3 === 0 && res.writeHead(503).end();
     await project.ok('ingest');
@@ -41,13 +46,19 @@ forEachRemote('a file feed', (kind) => {
     const place = await scratchPlace(kind);
     const url = place.url.replace(/^s3:/, 's3a:');
     const ingest = `files: ['${url}/in/a*.jsonl', '${url}/in/one.jsonl', here.jsonl], blobs: { photo: { from: photo, store: '${url}/photos' } }`;
-    const project = await lakeProject(duckdb, place, { 'sources/shop.yml': SOURCE('false', ingest), 'here.jsonl': '{"id": 1, "photo": "aGk="}\n' });
-    for (const [id, name] of ['a1', 'one', 'b', 'one.jsonl.old'].entries()) await place.storage.put(`in/${name}.jsonl`, Buffer.from(`{"id": ${id + 2}}\n`));
+    const project = await lakeProject(duckdb, place, {
+      'sources/shop.yml': SOURCE('false', ingest),
+      'here.jsonl': '{"id": 1, "photo": "aGk="}\n',
+    });
+    for (const [id, name] of ['a1', 'one', 'b', 'one.jsonl.old'].entries())
+      await place.storage.put(`in/${name}.jsonl`, Buffer.from(`{"id": ${id + 2}}\n`));
     await project.ok('ingest');
     expect(await ids(project)).toEqual([1, 2, 3]);
     const [blob] = await place.storage.list('photos', { isDeep: true });
     expect(String(await place.storage.read(blob.path))).toBe('hi');
-    expect(await project.rows('select photo_path from raw_shop_orders where id = 1')).toEqual([[`${url}/${blob.path}`]]);
+    expect(await project.rows('select photo_path from raw_shop_orders where id = 1')).toEqual([
+      [`${url}/${blob.path}`],
+    ]);
   });
 });
 
@@ -66,11 +77,14 @@ describe('a table that delta-rs wrote', () => {
     });
     Object.assign(project.env, { DATA: place.url, LAKE: '' });
     const url = `${place.url}/theirs`;
-    const append = (values: string) => peer('write', { url, sql: orders(values), mode: 'append', partition_by: ['area'] });
+    const append = (values: string) =>
+      peer('write', { url, sql: orders(values), mode: 'append', partition_by: ['area'] });
     const isMirrored = async () => {
       await project.ok('build');
       const sql = (table: string) => `select id, area, amount from ${table}`;
-      expect(sorted(await project.query(sql('raw_shop_orders')))).toEqual(sorted(await peer('read_delta', { url, sql: sql('t') })));
+      expect(sorted(await project.query(sql('raw_shop_orders')))).toEqual(
+        sorted(await peer('read_delta', { url, sql: sql('t') })),
+      );
     };
     await project.ok('build');
     await append("(1, 'b c:%', 1.5), (2, null, 2.5), (3, 'città/x=y', 3.5)");
@@ -78,14 +92,22 @@ describe('a table that delta-rs wrote', () => {
     // The same rows twice make two files with equal bytes, and both count.
     for (const _ of [1, 2]) await append("(4, 'b c:%', 4.5)");
     await isMirrored();
-    await peer('run', { url, code: "[table.update({'amount': '9'}, predicate='id = 1'), table.optimize.compact(), table.create_checkpoint()]" });
+    await peer('run', {
+      url,
+      code: "[table.update({'amount': '9'}, predicate='id = 1'), table.optimize.compact(), table.create_checkpoint()]",
+    });
     await isMirrored();
     await peer('run', { url, code: "table.delete('id = 2')" });
     await isMirrored();
-    expect(await project.rows('select area, total from by_area order by area')).toEqual([['b c:%', 18], ['città/x=y', 3.5]]);
+    expect(await project.rows('select area, total from by_area order by area')).toEqual([
+      ['b c:%', 18],
+      ['città/x=y', 3.5],
+    ]);
     expect((await project.ok('build')).stdout).toContain('Nothing to do');
     for (const version of [0, 2, 4]) {
-      expect(await lakeRows(project, url, '--as-of', `${version}`)).toEqual(sorted(await peer('read_delta', { url, version })));
+      expect(await lakeRows(project, url, '--as-of', `${version}`)).toEqual(
+        sorted(await peer('read_delta', { url, version })),
+      );
     }
   }
 
@@ -102,11 +124,29 @@ describe('a table that delta-rs wrote', () => {
       arrow_cast('2024-01-15T14:30:00.5Z', 'Timestamp(Microsecond, Some("UTC"))') as zoned, true as flag,
       cast(1.25 as decimal(10, 2)) as money, make_array(1, 2) as list, named_struct('a', 'x') as pair`;
     await peer('write', { url, sql, partition_by: ['day', 'zoned', 'flag'] });
-    await peer('write', { url, sql: `${sql.replace('1 as id', '2 as id')}, 'new' as note`, mode: 'append', schema_mode: 'merge' });
+    await peer('write', {
+      url,
+      sql: `${sql.replace('1 as id', '2 as id')}, 'new' as note`,
+      mode: 'append',
+      schema_mode: 'merge',
+    });
     await peer('run', { url, code: 'table.create_checkpoint()' });
     await project.ok('ingest');
-    const first = { id: 1, day: '2024-02-29', plain: '2024-01-15T14:30:00.123456Z', zoned: '2024-01-15T14:30:00.500000Z', flag: true, money: '1.25', list: '[1,2]', pair: '{"a":"x"}', note: null };
-    expect(await project.query('select * from raw_shop_orders order by id')).toMatchObject([first, { ...first, id: 2, note: 'new' }]);
+    const first = {
+      id: 1,
+      day: '2024-02-29',
+      plain: '2024-01-15T14:30:00.123456Z',
+      zoned: '2024-01-15T14:30:00.500000Z',
+      flag: true,
+      money: '1.25',
+      list: '[1,2]',
+      pair: '{"a":"x"}',
+      note: null,
+    };
+    expect(await project.query('select * from raw_shop_orders order by id')).toMatchObject([
+      first,
+      { ...first, id: 2, note: 'new' },
+    ]);
   });
 
   it('is refused by the name of a feature that etl lacks, and its rows stay', async () => {
@@ -115,9 +155,20 @@ describe('a table that delta-rs wrote', () => {
     await peer('write', { url, sql: orders("(1, 'a', 1.5)") });
     await project.ok('ingest');
     await peer('run', { url, code: "table.alter.set_table_properties({'delta.enableDeletionVectors': 'true'})" });
-    expect(await project.run('ingest')).toMatchObject({ code: 1, stderr: expect.stringMatching(/sources\/shop.yml:1: .*Delta feature `deletionVectors`/) });
-    const commit = (action: object) => project.write({ 'theirs/_delta_log/00000000000000000001.json': JSON.stringify(action) });
-    commit({ protocol: { minReaderVersion: 3, minWriterVersion: 7, readerFeatures: ['v2Checkpoint', 'fromTheFuture'], writerFeatures: [] } });
+    expect(await project.run('ingest')).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/sources\/shop.yml:1: .*Delta feature `deletionVectors`/),
+    });
+    const commit = (action: object) =>
+      project.write({ 'theirs/_delta_log/00000000000000000001.json': JSON.stringify(action) });
+    commit({
+      protocol: {
+        minReaderVersion: 3,
+        minWriterVersion: 7,
+        readerFeatures: ['v2Checkpoint', 'fromTheFuture'],
+        writerFeatures: [],
+      },
+    });
     expect((await project.run('ingest')).stderr).toContain('features `v2Checkpoint`, `fromTheFuture`');
     commit({ metaData: { schemaString: '{"fields":[]}', configuration: { 'delta.columnMapping.mode': 'name' } } });
     expect((await project.run('ingest')).stderr).toContain('feature `columnMapping`');
@@ -132,7 +183,9 @@ describe('a table that delta-rs wrote', () => {
 
   it('is written to only when asked, and never against its rules', async () => {
     const place = await scratchPlace('a folder');
-    const model = (id: number) => ({ 'models/m.sql': `{{ config(materialized='table', lake={'format': 'delta'}) }} select ${id} as id` });
+    const model = (id: number) => ({
+      'models/m.sql': `{{ config(materialized='table', lake={'format': 'delta'}) }} select ${id} as id`,
+    });
     const project = await lakeProject(duckdb, place, model(7));
     const url = `${place.url}/gold/m`;
     await peer('write', { url, sql: orders("(1, 'b c:%', 1.5)"), partition_by: ['area'] });

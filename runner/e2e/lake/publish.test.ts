@@ -4,7 +4,16 @@ import { describe, expect, it } from 'vitest';
 import { ownFile } from '../../lake/own-file.ts';
 import { duckdb, forEachEngine } from '../support/engines.ts';
 import { forEachRemote, KEYS, scratchPlace } from '../support/lakes.ts';
-import { dataFiles, jsonLines, lakeProject, lakeRows, MODEL, otherWarehouse, sorted, touchedFolders } from './support.ts';
+import {
+  dataFiles,
+  jsonLines,
+  lakeProject,
+  lakeRows,
+  MODEL,
+  otherWarehouse,
+  sorted,
+  touchedFolders,
+} from './support.ts';
 
 const FIRST = jsonLines([1, '2024-01-01', 'north', 1], [2, '2024-01-02', 'south', 2], [3, '2024-01-03', 'north', 3]);
 const FILES = { 'in/1.jsonl': FIRST, 'models/orders.sql': MODEL("{'partition_by': 'day'}") };
@@ -15,7 +24,8 @@ forEachEngine('publishing', (engine) => {
     const place = await scratchPlace('a folder');
     const project = await lakeProject(engine, place, {
       ...FILES,
-      'models/by_area.sql': "{{ config(materialized='view', lake={'partition_by': 'area'}) }} select area, count(*) as n from {{ ref('orders') }} group by area",
+      'models/by_area.sql':
+        "{{ config(materialized='view', lake={'partition_by': 'area'}) }} select area, count(*) as n from {{ ref('orders') }} group by area",
     });
     const touchedBy = async (command: string) => {
       const before = await dataFiles(place, 'gold');
@@ -45,7 +55,8 @@ describe('publishing', () => {
   it('sends out nothing that has not passed its tests', async () => {
     const project = await lakeProject(duckdb, await scratchPlace('a folder'), {
       ...FILES,
-      'models/total.sql': "{{ config(materialized='table', lake={'format': 'delta'}) }} select sum(amount) as total from {{ ref('orders') }}",
+      'models/total.sql':
+        "{{ config(materialized='table', lake={'format': 'delta'}) }} select sum(amount) as total from {{ ref('orders') }}",
       'tests/positive.sql': "select * from {{ ref('orders') }} where amount < 0",
     });
     await project.ok('build');
@@ -75,16 +86,31 @@ describe('publishing', () => {
     await project.ok('build');
     expect(await lakeRows(project, 'orders')).toEqual(await inWarehouse(project));
 
-    project.write({ 'models/orders.sql': MODEL("{'partition_by': ['year(day)', 'area'], 'format': 'jsonl', 'compression': 'gzip', 'sort_by': 'id desc'}") });
+    project.write({
+      'models/orders.sql': MODEL(
+        "{'partition_by': ['year(day)', 'area'], 'format': 'jsonl', 'compression': 'gzip', 'sort_by': 'id desc'}",
+      ),
+    });
     expect((await project.ok('build')).built).not.toContain('orders');
-    expect(touchedFolders(new Map(), await dataFiles(place, 'gold/orders'))).toEqual(['year=2024/area=north', 'year=2024/area=south']);
-    const { stdout } = await project.ok('lake', 'read', 'orders', "select id from this where area = 'north'", '--format', 'csv');
+    expect(touchedFolders(new Map(), await dataFiles(place, 'gold/orders'))).toEqual([
+      'year=2024/area=north',
+      'year=2024/area=south',
+    ]);
+    const { stdout } = await project.ok(
+      'lake',
+      'read',
+      'orders',
+      "select id from this where area = 'north'",
+      '--format',
+      'csv',
+    );
     expect(stdout).toBe('id\n3\n1\n');
   });
 
   it('names each mistake in a config, and publishes the other tables', async () => {
     const place = await scratchPlace('a folder');
-    const model = (lake: string) => `{{ config(materialized='table', lake=${lake}) }} select 1 as id, '' as area, 0.5::double as x, date '2024-01-01' as day`;
+    const model = (lake: string) =>
+      `{{ config(materialized='table', lake=${lake}) }} select 1 as id, '' as area, 0.5::double as x, date '2024-01-01' as day`;
     const project = await lakeProject(duckdb, place, {
       'models/good.sql': model('true'),
       'models/a.sql': model("{'partition_by': 'aera'}"),
@@ -107,7 +133,10 @@ describe('publishing', () => {
     project.write({ 'models/a.sql': model("{'path': 'gold/good/inner'}") });
     expect((await project.run('lake publish')).stderr).toContain('a and good would share the folder gold/good');
     project.write({ 'models/a.sql': model("{'path': '../out'}") });
-    expect(await project.run('build')).toMatchObject({ code: 2, stderr: expect.stringContaining('must be a path inside the lake') });
+    expect(await project.run('build')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('must be a path inside the lake'),
+    });
   });
 
   it('leaves bronze alone when the warehouse, or a raw table, has lost its rows', async () => {
@@ -119,7 +148,10 @@ describe('publishing', () => {
     await project.rows('drop table raw_shop_orders');
     const other = await otherWarehouse(project, duckdb);
     for (const each of [project, other]) {
-      expect(await each.run('build')).toMatchObject({ code: 1, stderr: expect.stringContaining('`etl lake restore --replace`') });
+      expect(await each.run('build')).toMatchObject({
+        code: 1,
+        stderr: expect.stringContaining('`etl lake restore --replace`'),
+      });
       expect(await dataFiles(place, '')).toEqual(before);
     }
     await other.ok('lake publish --take-over');
@@ -143,7 +175,10 @@ describe('publishing', () => {
 forEachRemote('publishing', (kind) => {
   it('warns of an outage, catches up afterwards, and sends no request when nothing is new', async () => {
     const place = await scratchPlace(kind, { isProxied: true });
-    const project = await lakeProject(duckdb, place, { ...FILES, 'models/copy.sql': MODEL("{'format': 'delta', 'partition_by': 'day'}") });
+    const project = await lakeProject(duckdb, place, {
+      ...FILES,
+      'models/copy.sql': MODEL("{'format': 'delta', 'partition_by': 'day'}"),
+    });
     await project.ok('build');
     const before = await dataFiles(place, 'gold/orders');
 
@@ -159,7 +194,8 @@ forEachRemote('publishing', (kind) => {
 
     place.proxy.fault = undefined;
     await project.ok('build');
-    for (const table of ['orders', 'copy']) expect(await lakeRows(project, table)).toEqual(await inWarehouse(project, table));
+    for (const table of ['orders', 'copy'])
+      expect(await lakeRows(project, table)).toEqual(await inWarehouse(project, table));
     expect(await lakeRows(project, 'shop.orders')).toHaveLength(5);
     expect(touchedFolders(before, await dataFiles(place, 'gold/orders'))).toEqual(['day=2024-01-01', 'day=2024-01-04']);
     place.proxy.requests.length = 0;

@@ -66,7 +66,9 @@ export const jsonLines = (...orders: Order[]) =>
 /** A project whose lake is `place`. Its orders go to bronze as JSON Lines, unless `files` says otherwise. */
 export async function lakeProject(engine: Engine, place: Place, files: Record<string, string>, glue = '{}') {
   const warehouse =
-    engine.type === 'mysql' ? `type: mysql\n      url: "{{ env_var('ETL_MYSQL_URL') }}"` : `type: duckdb\n      path: "{{ env_var('FILE', 'shop.duckdb') }}"`;
+    engine.type === 'mysql'
+      ? `type: mysql\n      url: "{{ env_var('ETL_MYSQL_URL') }}"`
+      : `type: duckdb\n      path: "{{ env_var('FILE', 'shop.duckdb') }}"`;
   const project = await testProject(engine, {
     'profiles.yml': `shop:
   target: dev
@@ -91,15 +93,25 @@ export async function lakeProject(engine: Engine, place: Place, files: Record<st
 
 /** The same project and lake, with an empty warehouse. */
 export async function otherWarehouse(project: TestProject, engine: Engine) {
-  const own = engine.type === 'mysql' ? { ETL_MYSQL_URL: await scratchDatabase(engine) } : { FILE: join(scratchFolder(), 'shop.duckdb') };
+  const own =
+    engine.type === 'mysql'
+      ? { ETL_MYSQL_URL: await scratchDatabase(engine) }
+      : { FILE: join(scratchFolder(), 'shop.duckdb') };
   const targetDir = join(scratchFolder(), 'target');
   return new TestProject(project.dir, { ...project.env, ...own }, { targetDir, flags: ['--target-path', targetDir] });
 }
 
 /** Rows in an order of their own, with numbers that JSON lacks as text. */
 export function sorted(rows: readonly object[]) {
-  const plain = (value: unknown) => (typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value)) ? String(value) : value);
-  const texts = rows.map((row) => JSON.stringify(Object.entries(row).sort().map(([name, value]) => [name, plain(value)])));
+  const plain = (value: unknown) =>
+    typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value)) ? String(value) : value;
+  const texts = rows.map((row) =>
+    JSON.stringify(
+      Object.entries(row)
+        .sort()
+        .map(([name, value]) => [name, plain(value)]),
+    ),
+  );
   return texts.sort().map((text) => Object.fromEntries(JSON.parse(text)));
 }
 
