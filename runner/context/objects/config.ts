@@ -1,10 +1,10 @@
 import type { JsonObject } from '../../core/json.ts';
 import { fail } from '../../template/fault.ts';
 import { equal } from '../../template/python/compare.ts';
-import { Module, members, text } from '../../template/python/functions.ts';
+import { members, text } from '../../template/python/functions.ts';
 import { fromJson, toJsonObject } from '../../template/python/json.ts';
 import { repr } from '../../template/python/repr.ts';
-import { Dict, dictOf, Undefined, type Value } from '../../template/python/values.ts';
+import { type Callable, Dict, dictOf, truthy, Undefined, type Value } from '../../template/python/values.ts';
 import type { Context } from '../context.ts';
 import { Lookup } from './lookup.ts';
 
@@ -30,17 +30,15 @@ function required(context: Context, section: Section, name: string): Value {
 }
 
 function checked({ phase, session }: Context, value: Value, validator: Value = null): Value {
-  if (phase.executes && value !== null && validator !== null) session.call(validator, [value]);
+  if (phase.executes && value !== null && truthy(validator)) session.call(validator, [value]);
   return value;
 }
 
-/** `validation.any['a', 'b']`. Python's types are not names here, so one among the choices lets any value pass. */
+/** `validation.any('a', 'b')`. Python's types are not names here, so one among the choices lets any value pass. */
 export function validationObject(): Value {
-  const any = new Module('validation.any', {});
-  any.item =
-    (given) =>
+  const any: Callable =
+    (choices) =>
     ([value = null]) => {
-      const choices = Array.isArray(given) ? given : [given];
       const isAllowed = choices.some(
         (choice) => choice instanceof Undefined || typeof choice === 'function' || equal(choice, value),
       );

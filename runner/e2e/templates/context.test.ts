@@ -29,7 +29,7 @@ describe('beside dbt-duckdb', () => {
   const dbt = needs('ETL_TEST_DBT', 'dbt');
   if (!dbt) return;
 
-  it('the cases are what dbt prints', async () => {
+  it('the cases are what dbt prints', { timeout: 600_000 }, async () => {
     const project = await probeProject();
     const env = {
       ...cleanEnv(),

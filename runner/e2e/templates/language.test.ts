@@ -59,7 +59,7 @@ describe('beside Jinja2', () => {
     expect(jinja(CASES.map(([template]) => template))).toEqual(CASES.map(([, output]) => ({ output })));
   });
 
-  it('generated templates print the same, or fail in both', async () => {
+  it('generated templates print the same, or fail in both', { timeout: 600_000 }, async () => {
     const templates = generateTemplates(1, 2000);
     const expected = jinja(templates);
     for (const [index, template] of templates.entries()) {
