@@ -138,6 +138,18 @@ forEachEngine('formats', (engine) =>
       ],
       says: /sheet: "Data", skip_lines: 2/,
     },
+    'a workbook with a cover': {
+      files: {
+        'a.xlsx': workbook({
+          Notes: sheets.Notes,
+          Data: [
+            [null, 'id', 'n'],
+            [null, 1, 2],
+          ],
+        }),
+      },
+      rows: [[1, 2]],
+    },
     'a misspelt sheet': {
       ingest: { sheet: 'Date' },
       files: { 'a.xlsx': workbook(sheets) },

@@ -58,7 +58,12 @@ function chooseSheet(
   if (wanted === undefined) {
     const matches = ({ data }: Sheet): number =>
       Math.max(0, ...data.slice(0, 50).map((row) => row.filter((cell) => names.has(bareName(String(cell)))).length));
-    return sheets.filter(({ data }) => data.length > 0).sort((a, b) => matches(b) - matches(a))[0];
+    // A cover sheet has a few lines of text, and no table.
+    const isTable = ({ data }: Sheet): number =>
+      Number(data.slice(0, 50).filter((row) => row.filter((cell) => cell !== null).length > 1).length > 1);
+    return sheets
+      .filter(({ data }) => data.length > 0)
+      .sort((a, b) => matches(b) - matches(a) || isTable(b) - isTable(a))[0];
   }
   const found = sheets.find(({ sheet }) => sheet.toLowerCase() === String(wanted).toLowerCase());
   const chosen = found ?? (typeof wanted === 'number' ? sheets[wanted - 1] : undefined);
