@@ -27,7 +27,7 @@ function graphOf(manifest: Manifest, { dialect }: Invocation): Dict {
     sources,
     exposures,
     metrics: new Dict(),
-    groups: new Dict(),
+    groups: fromJson(manifest.groups),
     semantic_models: new Dict(),
     saved_queries: new Dict(),
   });

@@ -13,6 +13,7 @@ const manifest = {
   macroFiles: [],
   dispatch: {},
   nodes: {},
+  groups: {},
 };
 const renderer = createRenderer(manifest, {
   command: 'compile',
