@@ -17,6 +17,7 @@ import {
   type Rendered,
   type RenderOptions,
   type TemplateWarehouse,
+  UNFILTERED,
 } from './renderer.ts';
 import type { Replay } from './replay.ts';
 
@@ -51,7 +52,6 @@ export class Executing implements Phase {
   readonly #task: Task;
   readonly #replay: Replay;
   readonly #referenced = new Set<string>();
-  readonly #renderedWhole = new Set<string>();
   readonly #partitionedInputs: PartitionedInput[] = [];
   #ranQueries = false;
   #askedIsIncremental = false;
@@ -75,7 +75,6 @@ export class Executing implements Phase {
       locate,
       partitionedInputs: this.#partitionedInputs,
       referenced: [...this.#referenced],
-      renderedWhole: [...this.#renderedWhole],
       ranQueries: this.#ranQueries,
       askedIsIncremental: this.#askedIsIncremental,
       usedClock: this.#usedClock,
@@ -135,7 +134,7 @@ export class Executing implements Phase {
       identifier,
       sql,
       origin: id,
-      onRender: () => this.#renderedWhole.add(id),
+      renderMark: this.#task.options.batch && UNFILTERED,
     });
   }
 

@@ -54,6 +54,9 @@ export function ephemeralName(relation: RelationName): string {
   return `__dbt__cte__${relation.identifier}`;
 }
 
+/** In a microbatch it follows a name written by `.render()`, which in dbt turns off the batch's filter. */
+export const UNFILTERED = ' /* unfiltered */';
+
 export interface RenderOptions {
   readonly warehouse: TemplateWarehouse;
   readonly isIncremental?: boolean;
@@ -73,8 +76,6 @@ export interface Rendered {
   readonly partitionedInputs: readonly PartitionedInput[];
   /** Ids of the nodes that `ref` and `source` named. */
   readonly referenced: readonly string[];
-  /** Those of them on which it called `.render()`, which in dbt turns off a microbatch's filter. */
-  readonly renderedWhole?: readonly string[];
   /** It ran a statement of its own, so it may depend on, or change, anything. Introspection does not count. */
   readonly ranQueries: boolean;
   readonly askedIsIncremental: boolean;

@@ -1,4 +1,5 @@
 import type { Dialect } from '../../adapters/dialect.ts';
+import { UNFILTERED } from '../../context/renderer.ts';
 import { EtlError } from '../../core/errors.ts';
 import type { RelationName } from '../../core/relation.ts';
 import { counted } from '../../core/text.ts';
@@ -6,9 +7,10 @@ import type { ModelNode, RelationNode } from '../../project/manifest.ts';
 import { bracket, columnOrExpression } from '../../sql/fragments.ts';
 import { redirect } from '../../sql/rewrite.ts';
 import { columnList } from '../../state/change-log.ts';
-import { compileNode, runnable } from '../compile-node.ts';
+import { type Compiled, compileNode, referenceTo, runnable } from '../compile-node.ts';
 import { locating } from '../locate-error.ts';
 import { hasRelation, nodeOf } from '../project.ts';
+import type { Session } from '../session.ts';
 import { applyBatch } from './apply-batch.ts';
 import { batchesCovering, parseEventTime, recentSpan, type Window } from './batch-windows.ts';
 import { filterInputs } from './filter-inputs.ts';
@@ -39,21 +41,25 @@ function windowsOf({ session, node, eventTime }: Job<ModelNode>, isFull: boolean
   return session.empty ? windows.slice(0, 1) : windows;
 }
 
-/** One batch's rows. Inputs that have an `event_time` are read within its window, and `this` is `sofar`. */
+/** A query that reads each input with an `event_time` within the batch, except where it is marked to be read whole. */
+function withinBatch(session: Session, { body, rendered }: Compiled, batch: Window): string {
+  const inputs = [...new Set(rendered.referenced)].map((id) => nodeOf(session, id)).filter(hasRelation);
+  const names = inputs.map((input, index) => ({ real: referenceTo(session, input), hidden: `etl_whole_${index}_` }));
+  const hidden = names.reduce((sql, name) => sql.split(name.real + UNFILTERED).join(name.hidden), body);
+  const filtered = filterInputs(session, hidden, inputs, (input) => {
+    const eventTime = eventTimeOf(input);
+    return eventTime && within(session.adapter.dialect, eventTime, batch);
+  });
+  return names.reduce((sql, name) => sql.split(name.hidden).join(name.real), filtered);
+}
+
+/** One batch's rows. Its query reads `sofar` as `this`. */
 async function fillBatch(job: Job<ModelNode>, batch: Window, sofar: string | undefined): Promise<RelationName> {
   const { session, node, warehouse } = job;
   const { dialect } = job.connection;
   const isIncremental = sofar !== undefined || job.assessment.decision.kind === 'incremental';
   const compiled = await compileNode(session, node, { warehouse, batch, isIncremental });
-  const { referenced, renderedWhole = [] } = compiled.rendered;
-  const inputs = [...new Set(referenced)]
-    .filter((id) => !renderedWhole.includes(id))
-    .map((id) => nodeOf(session, id))
-    .filter(hasRelation);
-  const body = filterInputs(session, compiled.body, inputs, (input) => {
-    const eventTime = eventTimeOf(input);
-    return eventTime && within(dialect, eventTime, batch);
-  });
+  const body = withinBatch(session, compiled, batch);
   const sql = redirect(
     runnable(session, { ...compiled, body }),
     dialect,

@@ -23,8 +23,8 @@ export interface RelationFields extends Partial<Readonly<Record<Part, string | u
   readonly sql?: string | undefined;
   /** The `ref` or `source` call that gave it, or the id of its node once that is known. */
   readonly origin?: RefCall | SourceCall | string | undefined;
-  /** Told when a template calls `render()`. */
-  readonly onRender?: () => void;
+  /** What `render()` writes after the name. */
+  readonly renderMark?: string | undefined;
 }
 
 /** dbt's Relation. */
@@ -143,10 +143,7 @@ const isStored = ({ fields: { type } }: Relation): boolean => type === 'table' |
 
 const MEMBERS: ReadonlyMap<string, (self: Relation) => Value> = members<Relation>(
   {
-    render: (self) => {
-      self.fields.onRender?.();
-      return self.str();
-    },
+    render: (self) => self.str() + (self.fields.renderMark ?? ''),
     [`include ${NAMING}`]: (self, ...given) => self.with({ included: policy(self.fields.included, given) }),
     [`quote ${NAMING}`]: (self, ...given) => self.with({ quoted: policy(self.fields.quoted, given) }),
     [`replace_path ${NAMING}`]: (self, ...given) => self.with({ ...path(given), sql: undefined }),
