@@ -97,7 +97,7 @@ export async function startThriftServer(
     writeFileSync(join(classes, 'Login.java'), LOGIN);
     run('javac', ['-proc:none', '-cp', join(home, 'jars', '*'), 'Login.java'], classes);
   });
-  const java = '-XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -Xms1g -Xss8m';
+  const java = '-XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:MetaspaceSize=512m -Xms2g -Xss8m';
   const all = {
     'spark.sql.extensions': 'io.delta.sql.DeltaSparkSessionExtension',
     'spark.sql.catalog.spark_catalog': 'org.apache.spark.sql.delta.catalog.DeltaCatalog',

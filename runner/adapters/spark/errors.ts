@@ -69,3 +69,10 @@ export function connectError(settings: SparkSettings, error: unknown): EtlError 
     cause: error,
   });
 }
+
+/** Makes an error speak of the caller's own SQL, which starts on the first line of the statement that was sent. */
+export function blaming(sql: string): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof EngineError ? new EngineError(error.message, { ...error, sql }) : error;
+  };
+}

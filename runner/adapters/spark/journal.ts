@@ -186,9 +186,15 @@ export class Journal {
 
   /** Brings the state tables up to date, each in one commit, and empties the journal. */
   flush(): Promise<void> {
-    this.#flushing ??= this.#flush().finally(() => {
-      this.#flushing = undefined;
-    });
+    this.#flushing ??= this.#flush()
+      .catch((error) => {
+        // A write that fails may have been made, and only `open` can tell.
+        this.#isInDoubt = true;
+        throw error;
+      })
+      .finally(() => {
+        this.#flushing = undefined;
+      });
     return this.#flushing;
   }
 
@@ -196,8 +202,6 @@ export class Journal {
     await Promise.allSettled(this.#users);
     this.#refuseInDoubt();
     if (this.#length === 0) return;
-    // A write that fails may have been made, and only `open` can tell.
-    this.#isInDoubt = true;
     const queue = this.backlogs;
     const work = async (line: Line): Promise<void> => {
       for (let next = queue.pop(); next; next = queue.pop()) {
@@ -214,6 +218,5 @@ export class Journal {
     });
     this.#length = 0;
     this.#outcomes = {};
-    this.#isInDoubt = false;
   }
 }

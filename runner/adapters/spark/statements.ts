@@ -1,6 +1,6 @@
 import type { RelationName } from '../../core/relation.ts';
 import { applyEdits } from '../../sql/rewrite.ts';
-import { dottedName, syntaxOf, type Token, tokenize } from '../../sql/tokens.ts';
+import { dottedName, isName, syntaxOf, type Token, tokenize } from '../../sql/tokens.ts';
 import { lexicon, literal } from './dialect.ts';
 
 /** One statement. Its `sql` starts with as many line breaks as came before it in its script. */
@@ -35,10 +35,7 @@ export function parseStatement(sql: string, home: string): Statement {
   const word = (index: number): string => syntaxOf(tokens[index]);
   const isWrite = (index: number): boolean =>
     /^(insert (into|overwrite)|merge (into|with)|delete from)$/.test(`${word(index)} ${word(index + 1)}`) ||
-    (word(index) === 'update' &&
-      word(index - 1) === ')' &&
-      word(index + 1) !== '' &&
-      outerIndexes(tokens).some((at) => word(at) === 'set'));
+    (word(index) === 'update' && word(index - 1) === ')' && isName(tokens[index + 1]) && word(index + 1) !== 'from');
   const start = STARTS_QUERY.includes(word(0)) ? outerIndexes(tokens).find(isWrite) : 0;
   if (start === undefined) return { sql, tokens, verb: 'select', rest: 0 };
   const verb = word(start);

@@ -9,7 +9,7 @@ import type { Session } from './session.ts';
 import { dig, type Struct } from './thrift.ts';
 
 const POLL_MILLISECONDS = 500;
-const HEARTBEAT_MILLISECONDS = 30_000;
+const HEARTBEAT_MILLISECONDS = 60_000;
 /** The server may never learn that a holder's machine is gone. After this much silence the lock is free. */
 const SILENCE_SECONDS = 600;
 
@@ -28,7 +28,7 @@ export class WriterLock {
   #number = 0;
   #confirmedAt = 0;
   #heartbeat: NodeJS.Timeout | undefined;
-  #isHeld = Promise.resolve(true);
+  #isLost = false;
 
   constructor(session: Session, schema: string, label: string) {
     this.#session = session;
@@ -90,26 +90,24 @@ export class WriterLock {
       await sleep(POLL_MILLISECONDS, undefined, { signal });
     }
     this.#confirmedAt = Date.now();
-    this.#heartbeat = setInterval(() => this.#renew(), HEARTBEAT_MILLISECONDS).unref();
+    this.#heartbeat = setInterval(() => void this.#renew(), HEARTBEAT_MILLISECONDS).unref();
   }
 
-  #renew(): void {
-    const renew = async (): Promise<boolean> => {
+  async #renew(): Promise<void> {
+    try {
       await this.#write('create or replace');
-      const isHeld = (await this.#numbers())[0] === this.#number;
+      this.#isLost ||= (await this.#numbers())[0] !== this.#number;
       this.#confirmedAt = Date.now();
-      return isHeld;
-    };
-    this.#isHeld = this.#isHeld.then((wasHeld) => wasHeld && renew().catch(() => false));
+    } catch {
+      this.#isLost = true;
+    }
   }
 
   /** Comes before each statement. */
   async confirm(): Promise<void> {
     // The machine may have slept.
-    const isStale = Date.now() - this.#confirmedAt > (SILENCE_SECONDS * 1000) / 2;
-    if (isStale) this.#renew();
-    if (this.#session.isOpen && (!isStale || (await this.#isHeld)) && (await Promise.race([this.#isHeld, true])))
-      return;
+    if (!this.#isLost && Date.now() - this.#confirmedAt > (SILENCE_SECONDS * 1000) / 2) await this.#renew();
+    if (this.#session.isOpen && !this.#isLost) return;
     throw new EtlError(`lost the writer's lock on ${this.#label}, along with the connection that held it`, {
       notes: ['Another run may have written since, so this one stops. What was published is whole; run it again.'],
     });
