@@ -126,7 +126,10 @@ forEachEngine('the ways of saving a CSV file', (engine) =>
     },
     'a code page that must be named': {
       columns: site,
-      files: iconv.encode('site,level\nМосква,1\n', 'win1251'),
+      files: {
+        'a.csv': iconv.encode('site,level\nМосква,1\n', 'win1251'),
+        'b.csv': iconv.encode('site,level\nŁódź,1\n', 'win1250'),
+      },
       rows: [],
       fails: /encoding: windows-1251/,
     },

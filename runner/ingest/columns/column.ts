@@ -28,8 +28,8 @@ const TYPES: Readonly<Record<string, readonly [kind: ValueKind, ...aliases: stri
   usmallint: ['integer'],
   uinteger: ['integer'],
   ubigint: ['integer'],
-  double: ['float', 'double precision', 'float8', 'float64'],
-  float: ['float', 'real', 'float4'],
+  // Four-byte floats would give other values on DuckDB than on MySQL.
+  double: ['float', 'double precision', 'float8', 'float64', 'float', 'real', 'float4'],
   decimal: ['decimal', 'numeric'],
   boolean: ['boolean', 'bool'],
   date: ['date'],

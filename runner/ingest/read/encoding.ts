@@ -34,7 +34,11 @@ function eightBitEncoding(bytes: Buffer, isWhole: boolean): string {
   if (invalid.length <= runs.length / 2) return 'UTF-8';
   // Western words have an accent here and there. Whole words of such bytes are another script.
   const isOtherScript = invalid.filter((run) => run.length >= 4).length > invalid.length / 4;
-  if (isOtherScript || invalid.some((run) => /[\x81\x8d\x8f\x90\x9d]/.test(run))) {
+  // Polish and Slovak letters stand where Windows-1252 has signs, which do not occur inside words.
+  const isCentral = /[\x9f\xa3\xa5\xaf\xbc\xbe][a-z\xe0-\xff]{2}|[a-ln-z\xe0-\xff][\xb3\xb9\xbf][a-z\xe0-\xff]/.test(
+    text,
+  );
+  if (isOtherScript || isCentral || invalid.some((run) => /[\x81\x8d\x8f\x90\x9d]/.test(run))) {
     throw new FileProblem('the text is neither UTF-8 nor Windows-1252, and nothing in it names its encoding', ASK);
   }
   return 'Windows-1252';
