@@ -33,6 +33,9 @@ const SLIPS = [
 ] as const;
 
 const ERRORS = [
+  [table('        ingest:\n          files: *.csv'), /^models\/a.yml:6: .*put quotes around it/],
+  [model('    meta: &a { b: *a }'), 'models/a.yml:3: `*a` needs a finished `&a`'],
+  [yml('models:\n  - name: no'), 'models/a.yml:2: `name`: expected text; put quotes around'],
   [sql('\n{{ run_qurey(1) }}'), /^models\/b.sql:2: .*did you mean `run_query`/],
   [sql("select 1\nfrom {{ ref('ordres') }}"), 'models/b.sql:2: unknown ref `ordres`; did you mean `orders`?'],
   [

@@ -47,7 +47,7 @@ models:
         data_tests:
           - not_null: { name: named, config: { where: id > 0 } }
           - relationships: { arguments: { to: "source('raw', 'sales')", field: id } }
-          - { test_name: accepted_values, arguments: { values: ["it's", 'a "very" long value, to pass the limit on names', é, 1.5] } }`,
+          - { test_name: accepted_values, arguments: { values: ["it's", 'a "very" long value, to pass the limit on names', é, 1.5, 2.0] } }`,
   'models/marts/marts.yml': `
 groups: [{ name: sales, owner: { name: Sales } }]
 models:

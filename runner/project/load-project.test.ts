@@ -51,6 +51,21 @@ test("a project overrides its packages' config, vars and sources", async () => {
   expect(nodes['source.lib.s.t'].relation).toMatchObject({ schema: 'mine', identifier: 'u' });
 });
 
+test("a seed that replaces a package's disabled one has its description and tests", async () => {
+  const { nodes } = await loadable({
+    'etl.yml': 'name: shop\nseeds: { lib: { codes: { +enabled: false } } }',
+    'seeds/codes.csv': 'id\n1',
+    'dbt_packages/lib/dbt_project.yml': 'name: lib',
+    'dbt_packages/lib/seeds/codes.csv': 'id',
+    'dbt_packages/lib/seeds/s.yml':
+      'seeds: [{ name: codes, config: { column_types: { id: text } }, columns: [{ name: id, tests: [unique] }] }]',
+  }).load();
+  expect(Object.values(nodes)).toMatchObject([
+    { id: 'seed.shop.codes', config: { columnTypes: { id: 'text' } } },
+    { dependsOn: ['seed.shop.codes'] },
+  ]);
+});
+
 test('a source table inherits freshness and its external location', async () => {
   const { nodes } = await loadable({
     'sources/s.yml': `sources:

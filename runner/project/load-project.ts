@@ -69,9 +69,7 @@ export async function loadProject(
   const installed = installedPackages(project, render);
   const packages = [project, ...installed];
   const targetPath = targetPathOf(options, settings);
-  const contents = packages.map((each) =>
-    contentOf(each, root, [targetPath, installFolder(root, settings), target.dataDir]),
-  );
+  const contents = packages.map((each) => contentOf(each, root, [targetPath, installFolder(root, settings)]));
   const scope: ProjectScope = {
     root,
     name,

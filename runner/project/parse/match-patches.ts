@@ -1,7 +1,7 @@
 import { UsageError } from '../../core/errors.ts';
 import { didYouMean } from '../../core/suggest.ts';
 import { misspeltAs } from '../yaml/validate.ts';
-import type { ParseContext } from './context.ts';
+import { configFor, type ParseContext } from './context.ts';
 import type { FileNode } from './file-nodes.ts';
 import type { Patch } from './patches.ts';
 
@@ -47,6 +47,12 @@ export function matchPatches(
     if (other)
       context.findings.doubt(`\`${patch.name}\` is a ${other}, but it is described as a ${patch.kind}`, patch.at);
     else strays.push(offer);
+  }
+  // As in dbt, a project that disables a package's node and brings its own of that name inherits the description.
+  for (const [file, offer] of [...matched]) {
+    const heir = byStem.get(file.stem)?.find((other) => other.kind === file.kind && !matched.has(other));
+    const fqn = heir && [offer.context.owner.name, ...file.folders, file.stem];
+    if (fqn && configFor(offer.context, file.kind, fqn, []).values.enabled === false) matched.set(heir, offer);
   }
   for (const stray of strays)
     reportStray(

@@ -7,7 +7,12 @@ export type Reads<T> = v.GenericSchema<unknown, T>;
 
 export const anything = v.any() as Reads<Json>;
 
-export const text: Reads<string> = v.pipe(v.union([v.string(), v.number()], 'expected text'), v.transform(String));
+export const text: Reads<string> = v.pipe(
+  v.union([v.string(), v.number()], ({ input }) =>
+    typeof input === 'boolean' ? 'expected text; put quotes around a word such as yes, no, on or off' : 'expected text',
+  ),
+  v.transform(String),
+);
 
 export const name: Reads<string> = v.pipe(text, v.nonEmpty('must not be empty'));
 

@@ -51,7 +51,8 @@ function withFloats(plain: Json | undefined, marked: Json | undefined, isPrinted
   if (Array.isArray(plain))
     return plain.map((item, index) => withFloats(item, (marked as Json[])[index], isPrinted) ?? null);
   const members = Object.entries(plain).map(([key, member]) => {
-    return [key, withFloats(member, (marked as JsonObject)[key], isPrinted || key === 'vars')];
+    const isTestList = (key === 'tests' || key === 'data_tests') && Array.isArray(member);
+    return [key, withFloats(member, (marked as JsonObject)[key], isPrinted || isTestList || key === 'vars')];
   });
   return Object.fromEntries(members);
 }

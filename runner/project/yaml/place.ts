@@ -68,8 +68,15 @@ export function placesOf(
     const event = events[next++];
     if (!event || !('anchorStart' in event)) return place;
     const anchor = event.anchorStart >= 0 ? text.slice(event.anchorStart, event.anchorEnd) : undefined;
-    if (event.type === EVENT_ID.ALIAS) place.parts = anchors.get(anchor ?? '')?.parts;
-    else if (event.type !== EVENT_ID.SCALAR) {
+    if (event.type === EVENT_ID.ALIAS) {
+      const original = anchors.get(anchor ?? '');
+      if (!original)
+        throw new UsageError(
+          `\`*${anchor}\` needs a finished \`&${anchor}\` above it; if it is text, put quotes around it`,
+          { at: place.at },
+        );
+      place.parts = original.parts;
+    } else if (event.type !== EVENT_ID.SCALAR) {
       const parts = new Map<string | number, Place>();
       place.parts = parts;
       if (event.type === EVENT_ID.MAPPING) readMapping(parts);
