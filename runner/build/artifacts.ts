@@ -8,9 +8,11 @@ import { manifestEntry } from '../project/artifacts/node-entry.ts';
 import { hasRelation, nodeOf, type Project } from './project.ts';
 
 /** Writes a file of output, and any folder that it needs, without secrets. */
-export function writeOutput(path: string, text: string): void {
+export function writeOutput(path: string, text: string, madeFolders = new Set<string>()): void {
+  const folder = dirname(path);
   try {
-    mkdirSync(dirname(path), { recursive: true });
+    if (!madeFolders.has(folder)) mkdirSync(folder, { recursive: true });
+    madeFolders.add(folder);
     writeFileSync(path, redact(text));
   } catch (error) {
     throw new EtlError(`cannot write ${path}: ${messageOf(error)}`);
@@ -81,5 +83,6 @@ export function compiledPath(project: Project, id: string): string {
 }
 
 export function writeCompiled(project: Project, compiledSql: Iterable<readonly [id: string, sql: string]>): void {
-  for (const [id, sql] of compiledSql) writeOutput(compiledPath(project, id), sql);
+  const madeFolders = new Set<string>();
+  for (const [id, sql] of compiledSql) writeOutput(compiledPath(project, id), sql, madeFolders);
 }

@@ -23,6 +23,8 @@ export interface CommandContext {
   readonly lockTimeoutSeconds: number;
   readonly fullRefresh?: boolean | undefined;
   readonly empty?: boolean | undefined;
+  /** The command's flags under dbt's names, for templates. */
+  readonly args?: Invocation['args'];
   /** Connections that outlive the command. Without them it opens and closes its own. */
   readonly streams?: StreamConnections;
   /** Opens the warehouse, for a command that shares it between its runs and its readers. */
@@ -44,6 +46,7 @@ export function invocationFor(context: CommandContext, target: Target, startedAt
     startedAt,
     fullRefresh: context.fullRefresh ?? false,
     empty: context.empty ?? false,
+    args: context.args,
     dialect: dialectOf(target),
     log: (level, text) => context.emit({ kind: 'message', level, text }),
   };

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { type CommandContext, type LoadOptions, openProject, type Project } from '../build/project.ts';
 import { UsageError } from '../core/errors.ts';
+import type { JsonObject } from '../core/json.ts';
 import { counted } from '../core/text.ts';
 import type { SelectOptions } from '../graph/select.ts';
 import { findProjectDir, parseVars } from '../project/load-project.ts';
@@ -32,6 +33,16 @@ export function loadOptionsOf({ io }: Cli, flags: ProjectFlags): LoadOptions {
   };
 }
 
+export const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+function argsOf(flags: ProjectFlags): JsonObject {
+  const given = Object.entries(flags).filter(([, value]) => value !== undefined);
+  return {
+    ...Object.fromEntries(given.map(([name, value]) => [snakeCase(name), value])),
+    vars: flags.vars === undefined ? {} : parseVars(flags.vars),
+  };
+}
+
 export function contextOf(
   cli: Cli,
   command: string,
@@ -42,6 +53,7 @@ export function contextOf(
     command,
     fullRefresh,
     empty,
+    args: argsOf(flags),
     lockTimeoutSeconds: lockTimeout,
     signal: cli.io.signal,
     emit(event) {

@@ -7,7 +7,7 @@ import { type Selection, selectWork } from '../build/selection.ts';
 import { UsageError } from '../core/errors.ts';
 import type { JsonObject } from '../core/json.ts';
 import { writeManifestJson } from '../project/artifacts/manifest-json.ts';
-import { type Cli, deferring, projectFor, selectOptionsOf } from './context.ts';
+import { type Cli, deferring, projectFor, selectOptionsOf, snakeCase } from './context.ts';
 import type { ProjectFlags, SelectionFlags } from './flags.ts';
 import { countsOf, summaryOf } from './output/summary.ts';
 
@@ -43,8 +43,6 @@ const RECORDED = [
   'eventTimeStart',
   'eventTimeEnd',
 ] as const;
-
-const snakeCase = (name: string): string => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 function argsFromFlags(flags: RunFlags): JsonObject {
   return Object.fromEntries(RECORDED.map((name) => [snakeCase(name), flags[name]]));

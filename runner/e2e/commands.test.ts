@@ -110,3 +110,12 @@ forEachEngine('etl query', (engine) => {
     expect(await project.rows('select x from s')).toEqual([[1]]);
   });
 });
+
+it('shows templates the flags that were typed', async () => {
+  const project = await testProject(duckdb, {
+    'models/m.sql':
+      "select '{{ flags.FAIL_FAST }} {{ invocation_args_dict.select[0] }} {{ invocation_args_dict.vars.n }}'",
+  });
+  await project.ok('run', '--fail-fast', '--select', 'm', '--vars', '{n: 3}');
+  expect(await project.rows('select * from m')).toEqual([['True m 3']]);
+});

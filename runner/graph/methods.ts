@@ -42,9 +42,11 @@ export function oneOf<T>(what: string, value: string, choices: Readonly<Record<s
 function byQualifiedName(value: string): Matcher {
   const [whole, within] = [wildcard(value), wildcard(`${value}.*`)];
   const starts = (fqn: readonly string[]): boolean => whole(fqn.join('.')) || within(fqn.join('.'));
+  const isWord = /^\w+$/.test(value);
   return (node) => {
     if (node.kind === 'source') return false;
     const version = node.kind === 'model' ? node.version : undefined;
+    if (isWord && !version) return node.name === value || node.fqn[0] === value || node.fqn[1] === value;
     const names = version ? [node.name, `${node.name}.v${version}`, `${node.name}_v${version}`] : [node.name];
     return names.some(whole) || starts(node.fqn) || starts(node.fqn.slice(1));
   };
