@@ -6,6 +6,8 @@ import { gapWarning, originOf, type ReadPlan } from './plan-read.ts';
 
 /** For all partitions together. Each holds two fetches, of its share of this. */
 const FETCH_BYTES = 16 << 20;
+/** Two of DuckDB's row groups, nearly full. A small remainder would make it merge them, and so write every row twice. */
+const MOST_RECORDS = 210_000;
 const NOTHING = { bytes: Buffer.alloc(0), aborted: [], clientSideThrottleTime: 0 };
 
 class StallError extends EtlError {
@@ -42,12 +44,12 @@ export class TopicReader {
     );
   }
 
-  /** Moves messages into `spool` until it holds `maxBytes`. Gives whether any are left. */
+  /** Moves messages into `spool` until it holds `maxBytes`, or enough of them. Gives whether any are left. */
   async readInto(spool: SpoolWriter, maxBytes: number): Promise<boolean> {
     await Promise.all(this.cursors.map((cursor) => cursor.fill()));
     const origins = new Map(this.cursors.map((cursor) => [cursor, originOf(this.#topic.name, cursor.partition)]));
     let cursor = this.#oldest();
-    for (; cursor?.head && spool.bytes < maxBytes; cursor = this.#oldest()) {
+    for (; cursor?.head && spool.bytes < maxBytes && spool.records < MOST_RECORDS; cursor = this.#oldest()) {
       const { offset, timestamp, key, value } = cursor.head;
       const origin = origins.get(cursor) as string;
       if (value) spool.add({ origin, position: offset, timestamp, key, value, problem: problemOf(value) });

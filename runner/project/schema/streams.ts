@@ -127,7 +127,7 @@ const kafkaProfile = v.pipe(
     password: text,
     connect_seconds: amount(4, 0.1),
     stall_seconds: amount(60, 1),
-    batch_megabytes: amount(64, 0.001),
+    batch_megabytes: amount(96, 0.001),
   }),
   v.check(
     (given) => (given.username === undefined) === (given.password === undefined),
