@@ -1,6 +1,7 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import { writeCompiled, writeOutput, writeRunResults } from '../build/artifacts.ts';
 import { parseEventTime, type Window } from '../build/materialize/batch-windows.ts';
+import { warnOfUnusedOverrides } from '../build/overrides.ts';
 import { hasRelation, nodeOf, type Project } from '../build/project.ts';
 import { didWork, type RunReport, run } from '../build/run.ts';
 import { type Selection, selectWork } from '../build/selection.ts';
@@ -95,17 +96,6 @@ function whereToLook(cli: Cli, project: Project, flags: RunFlags, selection: Sel
   ];
 }
 
-/** Only models run a project's own materializations. */
-function warnOfUnusedMaterializations({ manifest, emit }: Project): void {
-  for (const { code } of manifest.macroFiles.filter(({ packageName }) => packageName === manifest.name)) {
-    const found = /\{%-?\s*materialization\s+(test|unit|seed|snapshot)\b/.exec(code.text);
-    if (!found) continue;
-    const at = { path: code.path, line: code.text.slice(0, found.index).split('\n').length };
-    const text = `a custom \`${found[1]}\` materialization is not supported, so the built-in one runs`;
-    emit({ kind: 'message', level: 'warn', text, at });
-  }
-}
-
 /** Runs a selection, writes its artifacts and says how it went. */
 export async function runAndReport(
   cli: Cli,
@@ -114,7 +104,7 @@ export async function runAndReport(
   flags: RunFlags,
 ): Promise<RunReport> {
   const eventTime = eventTimeOf(flags);
-  warnOfUnusedMaterializations(project);
+  warnOfUnusedOverrides(project);
   const report = await run(await deferring(cli, project, selection.ids, flags), selection, { ...flags, eventTime });
   const { results, seconds, compiledSql, hasFailed } = report;
   writeManifestJson(project.manifest, project.invocation, compiledSql);

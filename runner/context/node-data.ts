@@ -118,6 +118,10 @@ export function describeNode(manifest: Manifest, node: Node, dialect: Dialect): 
     ...common,
     ...(node.kind === 'source' ? SOURCE_FIELDS : NODE_FIELDS),
     ...entry,
+    ...(node.kind === 'test' &&
+      node.generic?.isBuiltin && {
+        depends_on: { nodes: node.dependsOn, macros: [`macro.dbt.test_${node.generic.name}`] },
+      }),
     path: common.path,
     original_file_path: common.original_file_path,
     version: common.version,

@@ -104,6 +104,26 @@ describe("dbt's commands", () => {
     expect(Object.keys(nodes)).toEqual(['model.shop.first', 'model.shop.second']);
   });
 
+  it('shows templates the flags, and names an override that has no effect', async () => {
+    const project = await testProject(duckdb, {
+      'models/seen.sql':
+        "select '{{ invocation_args_dict.select[0] }} {{ flags.FAIL_FAST }} {{ invocation_args_dict.vars.a }}' as text",
+      'macros/own.sql': '\n{% macro duckdb__create_view_as(relation, sql) %}{% endmacro %}',
+    });
+    const { stderr } = await project.ok('run', '--select', 'seen', '--fail-fast', '--vars', '{a: 1}');
+    expect(stderr).toMatch(/macros\/own.sql:2: .*duckdb__create_view_as/);
+    expect(await project.rows('select * from seen')).toEqual([['seen True 1']]);
+  });
+
+  it('writes the columns of what is built to catalog.json', async () => {
+    const project = await testProject(duckdb, chain);
+    await project.ok('run --select first');
+    await project.ok('docs generate');
+    const { nodes } = JSON.parse(readFileSync(project.path('target/catalog.json'), 'utf8'));
+    expect(Object.keys(nodes)).toEqual(['model.shop.first']);
+    expect(nodes['model.shop.first'].columns).toEqual({ n: { name: 'n', type: 'INTEGER', index: 1, comment: null } });
+  });
+
   it('cleans only output inside the project', async () => {
     const project = await testProject(duckdb, { ...chain, 'target/old.txt': '' });
     const outside = await testProject(duckdb, chain);

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { duckdb, forEachEngine } from '../support/engines.ts';
+import { duckdb, forEachEngine, forEachServer } from '../support/engines.ts';
 import { testProject } from '../support/project.ts';
 
 const positive = { 'tests/is_positive.sql': "select * from {{ ref('amounts') }} where n < 0" };
@@ -59,6 +59,35 @@ forEachEngine("dbt's features", (engine) => {
     const { results } = await project.run('build');
     const failures = Object.fromEntries(Object.entries(results).map(([name, result]) => [name, result.failures]));
     expect(failures).toMatchObject({ pairs: 1, ordered: 1, closed: 0, open: 3, continued: 2, dated: 1 });
+  });
+});
+
+forEachServer('persist_docs and grants', (engine) => {
+  it('follow a table through rebuilds', async () => {
+    const project = await testProject(engine, {
+      'models/amounts.sql': "{{ config(materialized='table', grants={'select': var('readers')}) }} select 1 as n",
+      'models/amounts.yml': `models:
+        - { name: amounts, description: "It's all", config: { persist_docs: { relation: true, columns: true } },
+            columns: [{ name: n, description: How many }] }`,
+    });
+    const user = String((await project.rows('select database()'))[0][0]);
+    await project.query(`create user ${user} account lock`);
+    const about = (what: string, view: string) =>
+      project.rows(
+        `select ${what} from information_schema.${view} where table_schema = database() and table_name = 'amounts'`,
+      );
+    try {
+      await project.ok('run', '--vars', `{readers: [${user}]}`);
+      expect(await about('grantee', 'table_privileges')).toEqual([[`'${user}'@'%'`]]);
+      await project.ok('run', '--vars', '{readers: []}');
+      expect(await about('grantee', 'table_privileges')).toEqual([]);
+      expect([await about('table_comment', 'tables'), await about('column_comment', 'columns')]).toEqual([
+        [["It's all"]],
+        [['How many']],
+      ]);
+    } finally {
+      await project.query(`drop user ${user}`);
+    }
   });
 });
 
