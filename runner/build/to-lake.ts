@@ -4,6 +4,7 @@ import type { NodeResult } from '../core/events.ts';
 import { counted, listed } from '../core/text.ts';
 import type { Offer } from '../lake/context.ts';
 import type { PublishReport } from '../lake/publish.ts';
+import { rowsIn } from '../lake/stored-table.ts';
 import { type LakeTable, lakeTables, requireLake, settingsDigest } from '../lake/tables.ts';
 import { LOADS_TABLE } from '../state/ingest-tables.ts';
 import type { InputVersions } from '../state/records.ts';
@@ -37,7 +38,8 @@ export async function lakeOffers(session: Session, ids: ReadonlySet<string> | un
     const lastLoad = kind === 'source' ? (loads?.get(table.label) ?? 0) : undefined;
     const known = store.lake(relation);
     const isGone = !isRemote(settings.url) && !existsSync(join(settings.url, table.path));
-    const isSame = known?.settings === settingsDigest(settings, table) && known.lastLoad === lastLoad;
+    const isSame =
+      known?.settings === settingsDigest(settings, table) && known.lastLoad === lastLoad && !known.isUnregistered;
     const changedRows = (since: InputVersions): string | undefined => {
       // What a hook or a macro wrote is not logged.
       if (untracked || changedKeys(since, versions).some((key) => key.includes('#'))) return undefined;
@@ -60,7 +62,7 @@ export async function lakeOffers(session: Session, ids: ReadonlySet<string> | un
 export function lakeVerdict({ url, published, behind, errors, isOutage }: PublishReport): Verdict {
   const changed = published.filter(({ isCommitted }) => isCommitted);
   const files = changed.flatMap(({ added }) => added);
-  const rows = files.reduce((sum, file) => sum + file.rows, 0);
+  const rows = rowsIn(files);
   const done = `${counted(changed.length, 'table')} to ${url}: ${counted(rows, 'row')} in ${counted(files.length, 'file')}`;
   if (errors.length === 0) {
     return changed.length > 0

@@ -196,7 +196,7 @@ export function restoreCommand(
   flags: ProjectFlags & { replace?: boolean },
 ): Promise<void> {
   const work = async (session: Session, tables: readonly LakeTable[]): Promise<void> => {
-    const results = await restore(session, tables, flags.replace ?? false);
+    const results = await withLake(session, (lake) => restore(session, lake, tables, flags.replace ?? false));
     for (const { table, rows } of results)
       say(session, table, rows === undefined ? 'the lake has no load of it' : counted(rows, 'row'));
     const counts = results.flatMap(({ rows }) => rows ?? []);

@@ -1,8 +1,10 @@
-import type { Adapter } from '../adapters/adapter.ts';
+import type { Adapter, Connection } from '../adapters/adapter.ts';
 import type { Listener } from '../core/events.ts';
+import type { Workspace } from '../ingest/workspace.ts';
 import type { Manifest } from '../project/manifest.ts';
 import type { InputVersions } from '../state/records.ts';
 import type { StateStore } from '../state/store.ts';
+import type { Storage } from '../storage/storage.ts';
 import type { LakeTable } from './tables.ts';
 
 /** A project whose warehouse is open for writing. */
@@ -12,6 +14,15 @@ export interface LakeContext {
   readonly store: StateStore;
   readonly emit: Listener;
   readonly signal: AbortSignal;
+}
+
+/** One table while it is being published. */
+export interface TableContext extends LakeContext {
+  readonly table: LakeTable;
+  /** The table's own folder. */
+  readonly storage: Storage;
+  readonly connection: Connection;
+  readonly workspace: Workspace;
 }
 
 /** A table that the warehouse has built. */

@@ -17,6 +17,7 @@ import {
   type LakeFile,
   occupied,
   refuseNewerFormat,
+  rowsIn,
   type StoredTable,
   type TableChange,
 } from './stored-table.ts';
@@ -40,16 +41,15 @@ function addOf({ path, partitionValues, size, stats, digest }: LakeFile, dataCha
 
 function infoOf({ shape, added, removed, isRearranging }: TableChange): CommitInfo {
   const mode = removed.length > 0 ? 'Overwrite' : 'Append';
-  const rows = (files: readonly LakeFile[]): string => String(files.reduce((sum, file) => sum + file.rows, 0));
   return {
     operation: isRearranging ? 'OPTIMIZE' : 'WRITE',
     operationParameters: isRearranging ? {} : { mode, partitionBy: JSON.stringify(shape.partitionColumns) },
     isBlindAppend: false,
     operationMetrics: {
       numFiles: String(added.length),
-      numOutputRows: rows(added),
+      numOutputRows: String(rowsIn(added)),
       numRemovedFiles: String(removed.length),
-      numRemovedRows: rows(removed),
+      numRemovedRows: String(rowsIn(removed)),
     },
   };
 }

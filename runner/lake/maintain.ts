@@ -114,7 +114,8 @@ export function compact(
         }
         const removed = groups.flat();
         await stored.commit({ shape, added, removed, isRearranging: true });
-        await registrar?.register(table, storage, stored, [...added, ...removed]);
+        const catalogError = await registrar?.register(table, storage, stored, [...added, ...removed]);
+        if (catalogError) throw catalogError;
         const known = store.lake(relation);
         if (known && known.token === token)
           await store.commit(connection, (changes) => changes.setLake(relation, { ...known, token: stored.token }));

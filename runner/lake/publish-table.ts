@@ -1,16 +1,14 @@
-import type { Connection } from '../adapters/adapter.ts';
-import { EtlError } from '../core/errors.ts';
+import type { EtlError } from '../core/errors.ts';
 import { digest } from '../core/hash.ts';
 import { Workspace } from '../ingest/workspace.ts';
 import type { LakeSettings } from '../project/schema/lake.ts';
-import type { LakeState } from '../state/records.ts';
 import type { Storage } from '../storage/storage.ts';
 import { copyBlobs } from './blobs.ts';
-import type { LakeContext, Offer } from './context.ts';
+import { commitBronze, requireOwnBronze } from './bronze.ts';
+import type { LakeContext, Offer, TableContext } from './context.ts';
 import type { Registrar } from './glue/registrar.ts';
 import { openTable, untilCommitted } from './open-table.ts';
 import { type FilePlan, type Planning, planAppend, planComparison } from './plan-files.ts';
-import { hasLostRows, newPointNumber, readRestorePoint, writeRestorePoint } from './restore-point.ts';
 import { mappingOf } from './shape.ts';
 import type { LakeFile, StoredTable } from './stored-table.ts';
 import { presentSizes } from './table-files.ts';
@@ -37,18 +35,8 @@ export interface Published {
   readonly isCommitted: boolean;
   /** It had been published before, and was gone. */
   readonly wasLost: boolean;
-}
-
-/** The lake's copy of a source may be the only one of what it holds. */
-export class ForeignBronze extends EtlError {
-  constructor(url: string) {
-    super(`${url} holds rows that this warehouse may not have, so it is left as it is`, {
-      notes: [
-        'If the warehouse or its raw table was lost or set back, `etl lake restore --replace` brings them into it.',
-        "If this warehouse is the right one, `etl lake publish --take-over` replaces the lake's tables.",
-      ],
-    });
-  }
+  /** The files are there, but the catalog does not know them. */
+  readonly catalogError: EtlError | undefined;
 }
 
 /** A file that is gone or has another size is no longer known to hold anything. */
@@ -57,108 +45,80 @@ async function verified(storage: Storage, files: readonly LakeFile[]): Promise<L
   return files.map((file) => (sizes.get(file.path) === file.size ? file : { ...file, digest: undefined }));
 }
 
-/** `since` is what the lake is known to hold. */
+/** `changed` is a query for the rows that differ from the lake's, if those are known. */
 async function plan(
-  { store }: Publishing,
-  { table: { node }, changedRows }: Offer,
+  context: TableContext,
   planning: Planning,
   stored: StoredTable,
-  since: LakeState['inputs'],
+  changed: string | undefined,
 ): Promise<FilePlan> {
-  const changed = since && changedRows(since);
+  const { store, table } = context;
+  const { relation, kind } = table.node;
   const suspects = changed ? await planning.rows.partitionsOf(changed) : undefined;
-  if (node.kind !== 'source') return planComparison(planning, suspects, stored.isPlain);
-  const seen = Number(since?.[store.key(node.relation)]);
-  const isAppend = suspects && (store.relation(node.relation)?.loggedUpTo ?? 0) <= seen;
+  if (kind !== 'source') return planComparison(planning, suspects, stored.isPlain);
+  const seen = Number(store.lake(relation)?.inputs?.[store.key(relation)]);
+  const isAppend = suspects && (store.relation(relation)?.loggedUpTo ?? 0) <= seen;
   // A source's old files must outlast a kill, since the last restore point goes with them.
   return isAppend ? planAppend(planning, suspects, seen) : planComparison(planning, suspects, false);
 }
 
 async function attempt(
-  context: Publishing,
-  offer: Offer,
-  connection: Connection,
-  workspace: Workspace,
+  context: Publishing & TableContext,
+  { lastLoad, versions, changedRows }: Offer,
 ): Promise<Published> {
-  const { store, lake, settings, isThorough, takeOver } = context;
-  const { table, lastLoad } = offer;
+  const { store, connection, workspace, storage, table, isThorough, takeOver } = context;
   const { node } = table;
-  const storage = lake.at(table.path);
-  const place = digest(storage.url, 12);
-  const remember = (state: LakeState): Promise<void> =>
-    store.commit(connection, (changes) => changes.setLake(node.relation, state));
-
   const known = store.lake(node.relation) ?? {};
   const stored = await openTable(storage, workspace, table, takeOver);
-  const { token: tokenBefore, restorePoint: pointBefore } = stored;
-  const isOwn =
-    pointBefore === undefined ||
-    Object.values(known.restorePoints ?? {})
-      .flat()
-      .includes(pointBefore);
-  if (!isOwn && !takeOver) throw new ForeignBronze(storage.url);
   const mapping = mappingOf(table, await connection.columns(node.relation));
   const { shape } = mapping;
-  const state = { settings: settingsDigest(settings, table), shape: digest(shape), inputs: offer.versions, lastLoad };
+  const now = { settings: settingsDigest(context.settings, table), shape: digest(shape), inputs: versions, lastLoad };
+  const wasLost = !stored.token && known.settings === now.settings;
   const isInStep =
-    !!tokenBefore && known.token === tokenBefore && known.settings === state.settings && known.shape === state.shape;
-  const since = isInStep && !isThorough ? known.inputs : undefined;
+    !!stored.token && known.token === stored.token && known.settings === now.settings && known.shape === now.shape;
+  const isTrusted = isInStep && !isThorough;
+  const changed = isTrusted ? changedRows(known.inputs ?? {}) : undefined;
+  if (!takeOver) await requireOwnBronze(context, stored, changed !== undefined);
 
   const files = isThorough ? await verified(storage, stored.files) : stored.files;
   const rows = new WarehouseRows(connection, workspace, node.relation, mapping);
   const { rowsSql, jobs, removed } = await plan(
     context,
-    offer,
     { local: workspace.local, rows, shape, files },
     stored,
-    since,
+    changed,
   );
-  if (!takeOver && pointBefore !== undefined && !(since && offer.changedRows(since))) {
-    if (await hasLostRows(context, connection, table, await readRestorePoint(storage, pointBefore)))
-      throw new ForeignBronze(storage.url);
-  }
   if (node.kind === 'source') {
-    await copyBlobs(context, connection, lake, node, { direction: 'to lake', afterLoad: since && known.lastLoad });
+    await copyBlobs(context, connection, context.lake, node, {
+      direction: 'to lake',
+      afterLoad: isTrusted ? known.lastLoad : 0,
+    });
   }
-  const isPointOutdated = lastLoad !== undefined && (!isInStep || known.lastLoad !== lastLoad);
-  const isCommitted = jobs.length + removed.length > 0 || stored.isOutdated(shape) || isPointOutdated;
-  let added: LakeFile[] = [];
-  if (isCommitted) {
-    await stored.announce(
-      jobs.map(({ path }) => path),
-      shape,
-    );
-    added = await writeFiles(workspace, storage, shape, rowsSql, jobs);
-    if (lastLoad === undefined || (lastLoad === 0 && pointBefore === undefined))
-      await stored.commit({ shape, added, removed });
-    else {
-      const restorePoint = newPointNumber(pointBefore);
-      const count = (some: readonly LakeFile[]): number => some.reduce((sum, file) => sum + file.rows, 0);
-      const facts = { source: table.label, lastLoad, rows: count(files) - count(removed) + count(added) };
-      const dropEarlier = await writeRestorePoint(context, { connection, workspace, storage }, restorePoint, facts);
-      // After a kill, the warehouse must know either point for its own.
-      await remember({
-        ...known,
-        restorePoints: { ...known.restorePoints, [place]: [pointBefore ?? 0, restorePoint] },
-      });
-      await stored.commit({ shape, added, removed, restorePoint });
-      await dropEarlier();
-    }
-  }
-  if (isCommitted || !since) await context.registrar?.register(table, storage, stored, since && [...added, ...removed]);
-  const restorePoints =
-    stored.restorePoint === undefined
-      ? known.restorePoints
-      : { ...known.restorePoints, [place]: [stored.restorePoint] };
-  await remember({ ...state, token: stored.token, restorePoints });
-  return { added, removed, isCommitted, wasLost: !tokenBefore && known.settings === state.settings };
+  const hasNewCheckpoints = lastLoad !== undefined && (!isInStep || known.lastLoad !== lastLoad);
+  const isCommitted = jobs.length + removed.length > 0 || stored.isOutdated(shape) || hasNewCheckpoints;
+  const paths = jobs.map(({ path }) => path);
+  if (isCommitted) await stored.announce(paths, shape);
+  const added = await writeFiles(workspace, storage, shape, rowsSql, jobs);
+  const change = { shape, added, removed };
+  if (isCommitted)
+    await (lastLoad === undefined ? stored.commit(change) : commitBronze(context, stored, change, lastLoad));
+
+  const touched = isTrusted && !known.isUnregistered ? [...added, ...removed] : undefined;
+  const catalogError =
+    isCommitted || !touched ? await context.registrar?.register(table, storage, stored, touched) : undefined;
+  const { restorePoints } = store.lake(node.relation) ?? {};
+  const state = { ...now, token: stored.token, restorePoints, isUnregistered: catalogError && true };
+  await store.commit(connection, (changes) => changes.setLake(node.relation, state));
+  return { added, removed, isCommitted, wasLost, catalogError };
 }
 
 /** Makes a table in the lake equal to the warehouse's. */
 export function publishTable(context: Publishing, offer: Offer): Promise<Published> {
+  const { table } = offer;
+  const storage = context.lake.at(table.path);
   return context.adapter.withConnection((connection) =>
     untilCommitted(context.signal, () =>
-      Workspace.use(connection, (workspace) => attempt(context, offer, connection, workspace)),
+      Workspace.use(connection, (workspace) => attempt({ ...context, connection, workspace, table, storage }, offer)),
     ),
   );
 }

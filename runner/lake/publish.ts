@@ -3,9 +3,11 @@ import { counted } from '../core/text.ts';
 import { withStorage } from '../storage/open.ts';
 import { inParallel } from '../storage/parallel.ts';
 import { isFault } from '../storage/storage.ts';
+import { ForeignBronze } from './bronze.ts';
 import type { LakeContext, Offer } from './context.ts';
 import { withRegistrar } from './glue/registrar.ts';
-import { ForeignBronze, type Published, type Publishing, type PublishOptions, publishTable } from './publish-table.ts';
+import { type Published, type Publishing, type PublishOptions, publishTable } from './publish-table.ts';
+import { rowsIn } from './stored-table.ts';
 import { type LakeTable, requireLake } from './tables.ts';
 
 export interface PublishReport {
@@ -23,8 +25,7 @@ export interface PublishReport {
 export function describeChange({ added, removed }: Pick<Published, 'added' | 'removed'>): string {
   const written = new Set(added.map(({ path }) => path));
   const gone = removed.filter(({ path }) => !written.has(path)).length;
-  const rows = added.reduce((sum, file) => sum + file.rows, 0);
-  return `${counted(rows, 'row')} in ${counted(added.length, 'file')}${gone > 0 ? `, ${counted(gone, 'file')} removed` : ''}`;
+  return `${counted(rowsIn(added), 'row')} in ${counted(added.length, 'file')}${gone > 0 ? `, ${counted(gone, 'file')} removed` : ''}`;
 }
 
 async function publishAll(context: Publishing, offers: readonly Offer[]): Promise<PublishReport> {
@@ -41,8 +42,10 @@ async function publishAll(context: Publishing, offers: readonly Offer[]): Promis
     if (isStopped) return;
     try {
       const result = await publishTable(context, offer);
-      behind--;
       published.push({ ...result, table });
+      if (!result.catalogError) behind--;
+      else if (!errors.includes(result.catalogError)) errors.push(result.catalogError);
+      isOutage &&= !result.catalogError || isFault(result.catalogError, 'outage');
       if (result.isCommitted)
         context.emit({ kind: 'message', level: 'debug', text: `${table.path}: ${describeChange(result)}` });
     } catch (error) {

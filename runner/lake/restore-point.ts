@@ -1,20 +1,17 @@
 import { randomInt } from 'node:crypto';
-import type { Connection } from '../adapters/adapter.ts';
 import { EtlError } from '../core/errors.ts';
 import { digest } from '../core/hash.ts';
 import { type Row, rowObjects } from '../core/table.ts';
 import { lit } from '../ingest/decode/sql.ts';
 import { copyToLocal } from '../ingest/load/copy-to-local.ts';
-import type { Workspace } from '../ingest/workspace.ts';
 import { INGEST_TABLES, LOADS_TABLE, REJECTS_TABLE } from '../state/ingest-tables.ts';
 import type { StateTable } from '../state/table-definition.ts';
 import { padded } from '../storage/delta/log.ts';
 import { inParallel } from '../storage/parallel.ts';
 import type { Storage } from '../storage/storage.ts';
-import type { LakeContext } from './context.ts';
+import type { TableContext } from './context.ts';
 import { ownFile, parseOwnFile } from './own-file.ts';
 import { LAKE_FORMAT_VERSION, OWN_FOLDER } from './stored-table.ts';
-import type { LakeTable } from './tables.ts';
 
 /** All that the warehouse knows of a source besides its rows, as it was when those went to the lake. */
 export interface RestorePoint {
@@ -40,8 +37,7 @@ export function newPointNumber(after = 0): number {
 
 /** Gives a function that deletes the earlier points, for when this one is committed. */
 export async function writeRestorePoint(
-  { store, manifest }: LakeContext,
-  { connection, workspace, storage }: { connection: Connection; workspace: Workspace; storage: Storage },
+  { store, manifest, connection, workspace, storage }: TableContext,
   number: number,
   facts: Pick<RestorePoint, 'source' | 'lastLoad' | 'rows'>,
 ): Promise<() => Promise<unknown>> {
@@ -86,20 +82,4 @@ export async function readRestorePoint(storage: Storage, number: number): Promis
   const bytes = await storage.read(pointPath(number));
   if (bytes) return parseOwnFile(bytes, url);
   throw new EtlError(`${url} is missing, and with it the checkpoints that go with this table's rows`);
-}
-
-/** Whether the raw table has fewer rows than its loads since the point account for, as after it was dropped. */
-export async function hasLostRows(
-  { store }: LakeContext,
-  connection: Connection,
-  { node, label }: LakeTable,
-  point: RestorePoint,
-): Promise<boolean> {
-  const { dialect } = connection;
-  const { rows } = await connection.query(`select
-    (select count(*) from ${dialect.relation(node.relation)}),
-    (select sum(row_count - removed_count) from ${dialect.relation(store.table(LOADS_TABLE.name))}
-      where source = ${dialect.literal(label)} and load_id > ${point.lastLoad})`);
-  const [count, gained] = rows[0] ?? [];
-  return Number(count) < point.rows + Number(gained);
 }

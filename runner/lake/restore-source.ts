@@ -100,7 +100,11 @@ export async function restoreSource(
   const staged = await stageRows(connection, backup);
   const taken = await connection.query(`select load_id, source from ${stateTable(LOADS_TABLE.name)}`);
   const others = new Set(taken.rows.flatMap(([id, source]) => (source === table.label ? [] : [id])));
-  const loadId = taken.rows.reduce((most, [id]) => Math.max(most, Number(id) + 1), leastLoad);
+  const lastLoad = taken.rows.reduce(
+    (most, [id]) => Math.max(most, Number(id)),
+    store.relation(relation)?.version ?? 0,
+  );
+  const loadId = Math.max(lastLoad + 1, leastLoad);
 
   // Where DDL commits at once, a kill from here on leaves rows without checkpoints, which no ingest adds to.
   await connection.transaction(async () => {
@@ -135,6 +139,6 @@ export async function restoreSource(
     if (rejects)
       await connection.insertFromLocal(store.table(REJECTS_TABLE.name), Object.keys(REJECTS_TABLE.columns), rejects);
     recordLoad(changes, store, relation, { nodeId, loadId, columns, hasLoggedRows: false, isReshaped: true });
-    changes.setLake(relation, { restorePoints: { [digest(storage.url, 12)]: [number] } });
+    changes.setLake(relation, { restorePoints: [number] });
   });
 }

@@ -2,7 +2,7 @@ import type { Connection } from '../adapters/adapter.ts';
 import { EtlError, UsageError } from '../core/errors.ts';
 import { listed } from '../core/text.ts';
 import { Workspace } from '../ingest/workspace.ts';
-import { withStorage } from '../storage/open.ts';
+import { inParallel } from '../storage/parallel.ts';
 import type { Storage } from '../storage/storage.ts';
 import { copyBlobs } from './blobs.ts';
 import type { LakeContext } from './context.ts';
@@ -10,7 +10,7 @@ import { openTable } from './open-table.ts';
 import { readRestorePoint } from './restore-point.ts';
 import { type Backup, restoreSource } from './restore-source.ts';
 import { withPresentSizes } from './table-files.ts';
-import { type LakeTable, requireLake } from './tables.ts';
+import type { LakeTable } from './tables.ts';
 
 export interface Restored {
   readonly table: LakeTable;
@@ -47,45 +47,45 @@ async function hasRows(connection: Connection, { node: { relation } }: LakeTable
   return (await connection.query(`select 1 from ${connection.dialect.relation(relation)} limit 1`)).rows.length > 0;
 }
 
+/** An earlier restore, which was cut short, has done this one, and nothing has been published since. */
+function isDone({ store }: LakeContext, { table, number }: Backup): boolean {
+  const { token, restorePoints = [] } = store.lake(table.node.relation) ?? {};
+  return !token && restorePoints.length === 1 && restorePoints[0] === number;
+}
+
+async function refuseToReplace(connection: Connection, backups: readonly Backup[]): Promise<void> {
+  const filled: string[] = [];
+  for (const { table } of backups) if (await hasRows(connection, table)) filled.push(table.label);
+  if (filled.length === 0) return;
+  throw new UsageError(`this warehouse has rows of ${listed(filled)} already`, {
+    notes: [
+      "--replace puts the lake's in their place. What was loaded since is read again, where its feed still has it.",
+    ],
+  });
+}
+
 /** Rebuilds raw tables, with their checkpoints, rejects and blobs. It only reads the lake. */
-export function restore(context: LakeContext, tables: readonly LakeTable[], replace: boolean): Promise<Restored[]> {
-  const { manifest, adapter, store, signal } = context;
-  return withStorage(requireLake(manifest.target).url, manifest.target.storage, signal, (lake) =>
-    adapter.withConnection((connection) =>
-      Workspace.use(connection, async (workspace) => {
-        const backups: Backup[] = [];
-        for (const table of tables)
-          backups.push(...[await findBackup(context, workspace, lake, table)].flatMap((found) => found ?? []));
-        if (backups.length === 0)
-          throw new EtlError(`${lake.url} has no load of ${listed(tables.map(({ label }) => label))}`);
-        // An earlier restore that was cut short has done these.
-        const isDone = ({ table, number }: Backup): boolean => {
-          const known = store.lake(table.node.relation);
-          return (
-            !replace &&
-            !!known &&
-            !known.token &&
-            Object.values(known.restorePoints ?? {}).some((points) => `${points}` === `${number}`)
-          );
-        };
-        const filled: string[] = [];
-        for (const backup of backups)
-          if (!replace && !isDone(backup) && (await hasRows(connection, backup.table))) filled.push(backup.table.label);
-        if (filled.length > 0) {
-          throw new UsageError(`this warehouse has rows of ${listed(filled)} already`, {
-            notes: [
-              "--replace puts the lake's in their place. What was loaded since is read again, where its feed still has it.",
-            ],
-          });
-        }
-        const leastLoad = Math.max(...backups.map(({ point }) => point.lastLoad)) + 1;
-        for (const backup of backups) {
-          const { node } = backup.table;
-          if (!isDone(backup)) await restoreSource(context, connection, workspace, backup, leastLoad);
-          if (node.kind === 'source') await copyBlobs(context, connection, lake, node, { direction: 'from lake' });
-        }
-        return tables.map((table) => ({ table, rows: backups.find((backup) => backup.table === table)?.point.rows }));
-      }),
-    ),
+export function restore(
+  context: LakeContext,
+  lake: Storage,
+  tables: readonly LakeTable[],
+  replace: boolean,
+): Promise<Restored[]> {
+  return context.adapter.withConnection((connection) =>
+    Workspace.use(connection, async (workspace) => {
+      const found = await inParallel(tables, (table) => findBackup(context, workspace, lake, table), 1);
+      const backups = found.filter((backup) => backup !== undefined);
+      if (backups.length === 0)
+        throw new EtlError(`${lake.url} has no load of ${listed(tables.map(({ label }) => label))}`);
+      const pending = backups.filter((backup) => replace || !isDone(context, backup));
+      if (!replace) await refuseToReplace(connection, pending);
+      const leastLoad = Math.max(...backups.map(({ point }) => point.lastLoad)) + 1;
+      for (const backup of backups) {
+        const { node } = backup.table;
+        if (pending.includes(backup)) await restoreSource(context, connection, workspace, backup, leastLoad);
+        if (node.kind === 'source') await copyBlobs(context, connection, lake, node, { direction: 'from lake' });
+      }
+      return tables.map((table, index) => ({ table, rows: found[index]?.point.rows }));
+    }),
   );
 }

@@ -20,6 +20,10 @@ export interface LakeFile extends DataFile {
   readonly stats?: string | undefined;
 }
 
+export function rowsIn(files: readonly LakeFile[]): number {
+  return files.reduce((sum, { rows }) => sum + rows, 0);
+}
+
 export interface TableChange {
   readonly shape: Shape;
   readonly added: readonly LakeFile[];

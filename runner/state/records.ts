@@ -64,6 +64,8 @@ export interface LakeState {
   readonly lastLoad?: number | undefined;
   /** Names the lake table's last commit. */
   readonly token?: string | undefined;
-  /** For a source, by a digest of each place that it went to: the restore points there that are this warehouse's. */
-  readonly restorePoints?: Readonly<Record<string, readonly number[]>> | undefined;
+  /** For a source: the latest restore points that this warehouse wrote or was restored from. */
+  readonly restorePoints?: readonly number[] | undefined;
+  /** The catalog could not be told of the last commit. */
+  readonly isUnregistered?: boolean | undefined;
 }

@@ -41,6 +41,6 @@ export async function localCopy(
   // DuckDB would take these characters for a pattern.
   if (storage.isLocal && !/[*?[]/.test(own)) return own;
   const path = newPath();
-  await pipeline(storage.stream(file), createWriteStream(path));
+  await pipeline(storage.stream({ path: file.path, size: file.size }), createWriteStream(path));
   return path;
 }

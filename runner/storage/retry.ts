@@ -17,9 +17,13 @@ async function pauseAfter(error: unknown, failures: number, signal: AbortSignal 
 /** Repeats `work` after an outage, a few times. */
 export async function retrying<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
   for (let failures = 0; ; failures++) {
+    const startedAt = Date.now();
     try {
       return await work();
     } catch (error) {
+      // A silent server gets one more try, since the warehouse is held meanwhile.
+      if (Date.now() - startedAt >= SILENCE_MILLISECONDS)
+        failures = Math.max(failures + 1, PAUSES_MILLISECONDS.length - 1);
       await pauseAfter(error, failures, signal);
     }
   }

@@ -40,7 +40,13 @@ forEachPlace('storage', (kind) => {
   });
 
   it('lets exactly one of several writers create a file', async () => {
-    const { storage } = await scratchPlace(kind);
+    const { proxied: storage, proxy } = await scratchPlace(kind, { isProxied: kind === 'S3' });
+    // moto, unlike S3, checks and writes in two steps, so it gets one request at a time.
+    let turn = Promise.resolve();
+    if (proxy) {
+      proxy.fault = (_, res, pass) =>
+        (turn = turn.then(pass).then(({ status, headers, body }) => void res.writeHead(status, headers).end(body)));
+    }
     const won = await Promise.all([0, 1, 2, 3, 4].map((writer) => storage.create('log/1', bytes(`${writer}`))));
     expect(won.filter(Boolean)).toHaveLength(1);
     expect(String(await storage.read('log/1'))).toBe(`${won.indexOf(true)}`);

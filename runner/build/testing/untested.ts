@@ -13,7 +13,9 @@ function problemWith(session: Session, node: RelationNode, test: TestNode): stri
   const isOfThisVersion =
     !!record &&
     (record.fingerprint !== undefined || record.ranAt >= builtAt) &&
-    Object.entries(versions).every(([key, version]) => record.inputs[key] === version);
+    // A test can refer to a node in a branch that does not run.
+    (!(session.store.key(node.relation) in record.inputs) ||
+      Object.entries(versions).every(([key, version]) => record.inputs[key] === version));
   if (record?.status === 'fail' || record?.status === 'error') return `the test ${test.name} failed`;
   return isOfThisVersion ? undefined : `${labelOf(node)} has not passed the test ${test.name} since it changed`;
 }

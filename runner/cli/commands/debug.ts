@@ -31,13 +31,20 @@ async function debug(cli: Cli, flags: ProjectFlags): Promise<void> {
     const built = (await StateStore.open(adapter, target, 'read')).relations().length;
     found('state', built > 0 ? `${counted(built, 'relation')} tracked` : 'nothing built yet');
   });
+  if (target.lake) {
+    const { withStorage } = await import('../../storage/open.ts');
+    await withStorage(target.lake.url, target.storage, project.signal, async (lake) => {
+      await lake.list('');
+      found('lake', lake.url);
+    });
+  }
   cli.reporter.result('\nAll checks passed.', { command: 'debug', success: true });
 }
 
 export function registerDebug(program: Command, cli: Cli): void {
   const command = program
     .command('debug')
-    .description('check the project, its profile and the connection to the warehouse');
+    .description('check the project, its profile and the connections to the warehouse and the lake');
   withExamples(withProjectFlags(command), { 'etl debug --target prd': 'check that a target can be reached' }).action(
     (flags) => debug(cli, flags),
   );

@@ -94,10 +94,13 @@ describe('a lake', () => {
       const { create } = prototype;
       const waiting = new Map<string, () => void>();
       const outcomes: boolean[] = [];
+      let turn = Promise.resolve(true);
       const spy = vi.spyOn(prototype, 'create').mockImplementation(async function (path: string, bytes: Buffer) {
         if (/[02]\.json$/.test(path))
           await new Promise<void>((go) => (waiting.has(path) ? go(waiting.get(path)()) : waiting.set(path, go)));
-        const isCreated = await create.call(this, path, bytes);
+        // moto, unlike S3, checks and writes in two steps, so it gets one commit at a time.
+        turn = (kind === 'S3' ? turn : Promise.resolve(true)).then(() => create.call(this, path, bytes));
+        const isCreated = await turn;
         outcomes.push(isCreated);
         return isCreated;
       });

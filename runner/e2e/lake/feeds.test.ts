@@ -116,7 +116,7 @@ describe('a table that delta-rs wrote', () => {
   });
   if (needs('ETL_TEST_AWS_ENDPOINT', 'moto')) it('is followed on S3', () => followsChanges(duckdb, 'S3'));
 
-  it('gives its types, typed partition values and added columns', async () => {
+  it('gives its types, typed partition values and added columns, from a checkpoint in parts', async () => {
     const place = await scratchPlace('a folder');
     const project = await lakeProject(duckdb, place, { 'sources/shop.yml': UNDECLARED });
     const url = project.path('theirs');
@@ -130,7 +130,7 @@ describe('a table that delta-rs wrote', () => {
       mode: 'append',
       schema_mode: 'merge',
     });
-    await peer('run', { url, code: 'table.create_checkpoint()' });
+    await peer('checkpoint_in_parts', { url });
     await project.ok('ingest');
     const first = {
       id: 1,

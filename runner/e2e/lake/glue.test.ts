@@ -10,7 +10,7 @@ import { awsClientConfig } from '../../storage/aws.ts';
 import { duckdb } from '../support/engines.ts';
 import { faultyProxy, KEYS, scratchPlace } from '../support/lakes.ts';
 import { needs } from '../support/services.ts';
-import { jsonLines, lakeProject, MODEL } from './support.ts';
+import { dataFiles, jsonLines, lakeProject, MODEL } from './support.ts';
 
 describe('Glue', () => {
   const endpoint = needs('ETL_TEST_AWS_ENDPOINT', 'moto');
@@ -95,9 +95,10 @@ describe('Glue', () => {
     const model = (count: number) => ({
       'models/m.sql': `{{ config(materialized='table', lake={'partition_by': 'part'}) }} select range as part, 1 as id from range(${count})`,
     });
-    const { proxy, project, partitions } = await setUp({ 'sources/shop.yml': '', ...model(101) });
+    const { place, proxy, project, partitions } = await setUp(model(101));
     proxy.fault = (_, res) => res.writeHead(500).end('{}');
     expect((await project.ok('build')).output).toContain('in Glue');
+    expect((await dataFiles(place, 'gold/m')).size).toBe(101);
     const calls: string[] = [];
     proxy.fault = (req) => !calls.push(req.headers['x-amz-target']);
     await project.ok('build');

@@ -5,11 +5,13 @@ import decimal
 import json
 import math
 import os
+import pathlib
 import sys
 
 import pyarrow as pa
 import pyarrow.dataset as ds
 import pyarrow.fs as fs
+import pyarrow.parquet as pq
 from deltalake import DeltaTable, QueryBuilder, write_deltalake
 
 
@@ -58,8 +60,6 @@ def read_folders(url, format="parquet", partitions=None):
             access_key=given["AWS_ACCESS_KEY_ID"],
             secret_key=given["AWS_SECRET_ACCESS_KEY"],
         )
-    elif url.startswith("webhdfs"):
-        raise ValueError("copy the table to a folder first")
     typed = partitions and ds.partitioning(pa.schema([(n, pa.type_for_alias(t)) for n, t in partitions.items()]), flavor="hive")
     return rows(ds.dataset(url.removeprefix("s3://"), filesystem=system, format=format, partitioning=typed or "hive").to_table())
 
@@ -67,6 +67,18 @@ def read_folders(url, format="parquet", partitions=None):
 def write(url, sql, **settings):
     """Writes the result of a query in DataFusion's SQL."""
     write_deltalake(url, QueryBuilder().execute(sql).read_all(), storage_options=options(url), **settings)
+
+
+def checkpoint_in_parts(url):
+    """Leaves a local table with a checkpoint in two parts, as older Spark writes them, and no commits."""
+    delta(url).create_checkpoint()
+    log = pathlib.Path(url, "_delta_log")
+    (whole,) = log.glob("*.checkpoint.parquet")
+    actions = pq.read_table(whole)
+    for path in [whole, *log.glob("*.json")]:
+        path.unlink()
+    for number, part in enumerate([actions.slice(0, 2), actions.slice(2)], 1):
+        pq.write_table(part, whole.with_suffix(f".{number:010}.{2:010}.parquet"))
 
 
 def run(url, code):

@@ -99,7 +99,8 @@ describe('other readers', () => {
       const place = await scratchPlace('a folder');
       const names = 'id, big, real_number, money, wide, flag, on_day, moment, words';
       const model = (lake: string) => `{{ config(materialized='table', lake=${lake}) }}
-        select ${names}, unhex('00ff') as bytes, (select sum(big) from {{ source('shop', 'kinds') }}) as total from {{ source('shop', 'kinds') }}`;
+        select ${names}, unhex('00ff') as bytes, (select sum(big) from {{ source('shop', 'kinds') }}) as total,
+        (select sum(wide) from {{ source('shop', 'kinds') }}) as wide_total from {{ source('shop', 'kinds') }}`;
       const project = await lakeProject(engine, place, {
         'sources/shop.yml': TYPES,
         'kinds.jsonl': KINDS,
@@ -134,13 +135,23 @@ describe('other readers', () => {
           condition,
         ).toEqual([{ id }]);
       }
+      const before = await dataFiles(place, 'gold/by_all');
+      project.append(
+        'kinds.jsonl',
+        '{"id":4,"big":0,"flag":true,"on_day":"2024-02-29","moment":"2024-01-15T14:30:00.5Z"}\n',
+      );
+      await project.ok('build');
+      expect(touchedFolders(before, await dataFiles(place, 'gold/by_all'))).toHaveLength(1);
+      expect(sorted(await peer('read_delta', { url: urlOf('by_all') }))).toEqual(
+        sorted(await project.query('select * from whole')),
+      );
       const stats = await peer('run', { url: urlOf('whole'), code: 'rows(table.get_add_actions(flatten=True))[0]' });
       expect(stats).toMatchObject({
-        num_records: 3,
+        num_records: 4,
         'min.id': 1,
         'max.big': '9007199254740993',
         'min.on_day': '1969-12-31',
-        'null_count.words': 1,
+        'null_count.words': 2,
       });
     });
   });

@@ -1,8 +1,9 @@
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ownFile } from '../../lake/own-file.ts';
-import { duckdb, forEachEngine } from '../support/engines.ts';
+import { FolderStorage } from '../../storage/folder.ts';
+import { duckdb, forEachEngine, scratchFolder } from '../support/engines.ts';
 import { forEachRemote, KEYS, scratchPlace } from '../support/lakes.ts';
 import {
   dataFiles,
@@ -11,6 +12,7 @@ import {
   lakeRows,
   MODEL,
   otherWarehouse,
+  SOURCE,
   sorted,
   touchedFolders,
 } from './support.ts';
@@ -107,6 +109,46 @@ describe('publishing', () => {
     expect(stdout).toBe('id\n3\n1\n');
   });
 
+  it('follows a raw table through a reload and a new column, and into a lake that was set back', async () => {
+    const place = await scratchPlace('a folder');
+    const long = 'é"'.repeat(2 ** 20);
+    const project = await lakeProject(duckdb, place, {
+      'in/1.jsonl': `${FIRST}${JSON.stringify({ id: 4, note: long })}\n`,
+    });
+    await project.ok('build');
+    const backup = scratchFolder();
+    cpSync(place.url, backup, { recursive: true });
+    await project.ok('ingest --reload shop.orders');
+    project.write({
+      'sources/shop.yml': `${SOURCE('{ format: jsonl }')}          - { name: note, data_type: varchar }\n`,
+    });
+    await project.ok('build');
+    rmSync(place.url, { recursive: true });
+    cpSync(backup, place.url, { recursive: true });
+    await project.ok('lake publish');
+    expect(await lakeRows(project, 'shop.orders')).toEqual(await inWarehouse(project, 'raw_shop_orders'));
+  });
+
+  it("adds to a source's large file in a new one, which compaction merges", async () => {
+    const place = await scratchPlace('a folder');
+    const ids = Array.from({ length: 50_000 }, (_, id) => id);
+    const files = { 'sources/shop.yml': SOURCE('true'), 'in/0.csv': `id\n${ids.join('\n')}\n` };
+    const project = await lakeProject(duckdb, place, files);
+    await project.ok('build');
+    const [large] = await dataFiles(place, '');
+    for (const id of [-1, -2]) {
+      project.write({ [`in/${id}.jsonl`]: jsonLines([id, null, null, 1]) });
+      await project.ok('build');
+    }
+    expect([...(await dataFiles(place, ''))]).toContainEqual(large);
+    expect((await project.ok('lake compact')).stdout).toContain('Merged 2 files into 1');
+    expect((await dataFiles(place, '')).size).toBe(1);
+    expect(await lakeRows(project, 'shop.orders', 'select count(distinct id) as ids, count(*) as n from this')).toEqual(
+      [{ ids: 50_002, n: 50_002 }],
+    );
+    expect((await project.ok('lake publish')).stdout).toContain('1 table up to date');
+  });
+
   it('names each mistake in a config, and publishes the other tables', async () => {
     const place = await scratchPlace('a folder');
     const model = (lake: string) =>
@@ -187,7 +229,13 @@ forEachRemote('publishing', (kind) => {
     const { output } = await project.ok('build');
     expect(output).toMatch(/WARN +lake +3 tables behind/);
     expect(output).toContain('the next build catches up');
-    expect(output).not.toContain(KEYS.secretAccessKey);
+    const artifacts = await new FolderStorage(project.targetDir).list('', { isDeep: true });
+    for (const text of [
+      output,
+      ...artifacts.map(({ path }) => readFileSync(join(project.targetDir, path), 'latin1')),
+    ]) {
+      expect(text).not.toContain(KEYS.secretAccessKey);
+    }
     project.write({ 'in/3.jsonl': jsonLines([4, '2024-01-04', 'east', 4]) });
     expect((await project.run('build --warn-error')).code).toBe(1);
     expect(await inWarehouse(project)).toHaveLength(4);

@@ -13,8 +13,10 @@ const LOCAL_TYPES: Partial<Record<ValueKind, string>> = {
 };
 
 function localType({ kind, type }: Column): string {
-  if (kind === 'integer') return /unsigned/i.test(type) ? 'hugeint' : 'bigint';
-  return (kind === 'decimal' && /^decimal\(\d+, ?\d+\)/i.exec(type)?.[0]) || (LOCAL_TYPES[kind] ?? 'varchar');
+  if (kind === 'integer') return /unsigned|^decimal/i.test(type) ? 'hugeint' : 'bigint';
+  const [, digits, places] = /^decimal\((\d+), ?(\d+)\)/i.exec(type) ?? [];
+  // MySQL has up to 65 digits. A value that needs more than DuckDB's 38 fails the cast.
+  return digits ? `decimal(${Math.min(Number(digits), 38)},${places})` : (LOCAL_TYPES[kind] ?? 'varchar');
 }
 
 /** A query, for the embedded DuckDB, that gives the result of a query on the warehouse. */

@@ -4,7 +4,7 @@ import { digest } from '../../core/hash.ts';
 import type { GlueSettings } from '../../project/schema/lake.ts';
 import type { S3Settings } from '../../storage/location.ts';
 import type { DataFile } from '../../storage/scan.ts';
-import type { Storage } from '../../storage/storage.ts';
+import { isFault, type Storage } from '../../storage/storage.ts';
 import { NULL_FOLDER, partitionFolder } from '../partition-values.ts';
 import { partitionColumnsOf, type Shape } from '../shape.ts';
 import type { StoredTable } from '../stored-table.ts';
@@ -40,6 +40,8 @@ export class GlueRegistrar {
   readonly #catalog: GlueCatalog;
   readonly #settings: GlueSettings;
   #database: Promise<void> | undefined;
+  /** One that every later table would only wait for too. */
+  #generalError: EtlError | undefined;
 
   constructor(settings: GlueSettings, s3: S3Settings, signal: AbortSignal) {
     this.#catalog = new GlueCatalog(settings, s3, signal);
@@ -107,7 +109,7 @@ export class GlueRegistrar {
     );
   }
 
-  async register(
+  async #register(
     table: LakeTable,
     storage: Storage,
     { shape, files }: StoredTable,
@@ -122,6 +124,24 @@ export class GlueRegistrar {
     await writeSymlinks(storage, shape, files, changed);
     const listed = tableDefinition(table, shape, 'symlink', `${storage.url}/${SYMLINK_FOLDER}`);
     await this.#defineWithPartitions(listed, shape, files, changed);
+  }
+
+  async register(
+    table: LakeTable,
+    storage: Storage,
+    stored: StoredTable,
+    changed?: readonly DataFile[],
+  ): Promise<EtlError | undefined> {
+    if (this.#generalError) return this.#generalError;
+    try {
+      await this.#register(table, storage, stored, changed);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof EtlError)) throw error;
+      if (!isFault(error, 'outage') && !isFault(error, 'shut out')) return error;
+      this.#generalError ??= error;
+      return this.#generalError;
+    }
   }
 
   close(): void {

@@ -1,3 +1,4 @@
+import type { EtlError } from '../../core/errors.ts';
 import type { Target } from '../../project/target.ts';
 import type { DataFile } from '../../storage/scan.ts';
 import type { Storage } from '../../storage/storage.ts';
@@ -6,8 +7,16 @@ import type { LakeTable } from '../tables.ts';
 
 /** Keeps a catalog in step with the lake. */
 export interface Registrar {
-  /** `changed` are the files that came and went, if the catalog was in step before that. */
-  register(table: LakeTable, storage: Storage, stored: StoredTable, changed?: readonly DataFile[]): Promise<void>;
+  /**
+   * `changed` are the files that came and went, if the catalog was in step before that.
+   * It gives its failure rather than throwing it, since that need not hold up any files.
+   */
+  register(
+    table: LakeTable,
+    storage: Storage,
+    stored: StoredTable,
+    changed?: readonly DataFile[],
+  ): Promise<EtlError | undefined>;
 }
 
 /** The Glue client loads only for a target that has a catalog. */
