@@ -2,8 +2,10 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
+import { dialectOf } from '../adapters/open.ts';
 import { packageRoot } from '../core/package-root.ts';
 import { loadable } from '../e2e/support/load.ts';
+import { writeManifestJson } from './artifacts/manifest-json.ts';
 import { parseVars } from './options.ts';
 import { jsonSchemas } from './schema/json-schemas.ts';
 
@@ -193,13 +195,21 @@ describe('the parse cache', () => {
     'models/a.yml': `models: [{ name: a, description: "{{ doc('d') }}", colour: red }]\nunit_tests: [{ name: u, model: a, expect: { fixture: f } }]`,
     'models/b.yml': 'models: [{ name: b, description: "{{ run_started_at.year }}" }]',
     'models/d.md': '{% docs d %}a{% enddocs %}',
+    'models/s.sql': '',
+    'models/t.sql': "{{ ref('s') }}",
     'tests/fixtures/f.csv': 'x\n1',
   };
   const startedAt = new Date('2030-01-01');
 
+  function written(manifest, compiled = []) {
+    writeManifestJson(manifest, { dialect: dialectOf(manifest.target) }, compiled);
+    return JSON.parse(readFileSync(join(manifest.targetPath, 'manifest.json'), 'utf8')).nodes;
+  }
+
   test.each([
     ['nothing', {}],
     ['a model', { 'models/a.sql': "{{ ref('b') }}" }],
+    ['what a ref names', { 'seeds/s.csv': 'a', 'models/s.sql': '{{ config(enabled=false) }}' }],
     ['its YAML', { 'models/a.yml': 'models: [{ name: a, config: { alias: z } }]' }],
     ['a macro', { 'macros/m.sql': '{% macro m() %}b{% endmacro %}' }],
     ['a docs block', { 'models/d.md': '{% docs d %}b{% enddocs %}' }],
@@ -213,10 +223,14 @@ describe('the parse cache', () => {
   ])('gives what a fresh load gives after a change of %s', async (what, edits, options = {}, invocation = {}) => {
     const project = loadable(files);
     const before = await project.load({}, { startedAt });
+    written(before, [['model.shop.a', 'select "1"']]);
     project.write(edits);
     const cached = await project.load(options, { startedAt, ...invocation });
+    const copied = written(cached);
     project.remove('target');
-    expect(cached).toEqual(await project.load(options, { startedAt, ...invocation }));
+    const fresh = await project.load(options, { startedAt, ...invocation });
+    expect(cached).toEqual(fresh);
+    expect(copied).toEqual(written(fresh));
     if (what !== 'nothing') expect(cached.nodes).not.toEqual(before.nodes);
   });
 

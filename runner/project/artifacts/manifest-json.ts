@@ -5,66 +5,67 @@ import { EtlError, messageOf } from '../../core/errors.ts';
 import type { JsonObject } from '../../core/json.ts';
 import { redact } from '../../core/secrets.ts';
 import type { Manifest, Node } from '../manifest.ts';
+import { entryWriter } from './entry-text.ts';
 import { macrosOf } from './macro-entries.ts';
 import { manifestEntry } from './node-entry.ts';
 
 type CompiledSql = Iterable<readonly [id: string, sql: string]>;
-type Section = 'nodes' | 'sources' | 'exposures' | 'unit_tests';
 
-const SECTIONS: Partial<Record<Node['kind'], Section>> = {
-  source: 'sources',
-  exposure: 'exposures',
-  unit_test: 'unit_tests',
-};
+function sectionsOf(manifest: Manifest): [name: string, nodes: Node[]][] {
+  const [nodes, source, exposure, unit_test]: [Node[], Node[], Node[], Node[]] = [[], [], [], []];
+  const apart: Partial<Record<Node['kind'], Node[]>> = { source, exposure, unit_test };
+  for (const node of Object.values(manifest.nodes)) (apart[node.kind] ?? nodes).push(node);
+  return Object.entries({ nodes, sources: source, exposures: exposure, unit_tests: unit_test });
+}
 
-/** What manifest.json holds. */
-export function manifestJson(manifest: Manifest, invocation?: Invocation, compiledSql: CompiledSql = []): JsonObject {
-  const compiled = new Map(compiledSql);
-  const sections: Record<Section, Record<string, JsonObject>> = {
-    nodes: {},
-    sources: {},
-    exposures: {},
-    unit_tests: {},
-  };
+function otherMembers(manifest: Manifest): JsonObject {
   const nodes = Object.values(manifest.nodes);
   const parents: Record<string, readonly string[]> = {};
   const children: Record<string, string[]> = {};
   for (const { id } of nodes) children[id] = [];
-  for (const node of nodes) {
-    const entry = manifestEntry(manifest, node, invocation?.dialect);
-    const sql = compiled.get(node.id);
-    sections[SECTIONS[node.kind] ?? 'nodes'][node.id] =
-      sql === undefined ? entry : Object.assign(entry, { compiled: true, compiled_code: sql });
-    parents[node.id] = node.dependsOn;
-    for (const parent of node.dependsOn) children[parent]?.push(node.id);
+  for (const { id, dependsOn } of nodes) {
+    parents[id] = dependsOn;
+    for (const parent of dependsOn) children[parent]?.push(id);
   }
+  const { groups, selectors } = manifest;
+  return { macros: macrosOf(manifest).entries, groups, selectors, parent_map: parents, child_map: children };
+}
+
+/** What manifest.json says of the project, without what it says of a run. */
+export function manifestJson(manifest: Manifest): JsonObject {
+  const sections = sectionsOf(manifest).map(([name, nodes]) => [
+    name,
+    Object.fromEntries(nodes.map((node) => [node.id, manifestEntry(manifest, node)])),
+  ]);
+  return { ...Object.fromEntries(sections), ...otherMembers(manifest) };
+}
+
+export function writeManifestJson(manifest: Manifest, invocation: Invocation, compiledSql: CompiledSql): void {
+  const path = join(manifest.targetPath, 'manifest.json');
+  const compiled = new Map(compiledSql);
+  const entryOf = entryWriter(manifest, invocation.dialect, path);
   const metadata = {
     dbt_schema_version: 'https://schemas.getdbt.com/dbt/manifest/v12.json',
     generated_at: new Date().toISOString(),
-    invocation_id: invocation?.id,
+    invocation_id: invocation.id,
     project_name: manifest.name,
     adapter_type: manifest.target.type,
     env: {},
   };
-  return {
-    metadata,
-    ...sections,
-    macros: macrosOf(manifest).entries,
-    groups: manifest.groups,
-    selectors: manifest.selectors,
-    parent_map: parents,
-    child_map: children,
-  };
-}
-
-export function writeManifestJson(manifest: Manifest, invocation: Invocation, compiledSql: CompiledSql): void {
-  const content = manifestJson(manifest, invocation, compiledSql);
-  const path = join(manifest.targetPath, 'manifest.json');
+  const lines = [`{"metadata":${JSON.stringify(metadata)},`];
+  for (const [name, nodes] of sectionsOf(manifest)) {
+    lines.push(`"${name}":{`);
+    for (const [index, node] of nodes.entries()) {
+      lines.push(`${index > 0 ? ',' : ''}${JSON.stringify(node.id)}:${entryOf(node, compiled.get(node.id))}`);
+    }
+    lines.push('},');
+  }
+  lines.push(JSON.stringify(otherMembers(manifest)).slice(1));
   try {
     // Another command may be reading it as its `--state`.
     const partial = `${path}.${process.pid}`;
     mkdirSync(manifest.targetPath, { recursive: true });
-    writeFileSync(partial, redact(JSON.stringify(content)));
+    writeFileSync(partial, redact(lines.join('\n')));
     renameSync(partial, path);
   } catch (error) {
     throw new EtlError(`cannot write ${path}: ${messageOf(error)}`);

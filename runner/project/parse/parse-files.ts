@@ -4,7 +4,7 @@ import type { ProjectFile } from '../files/list-files.ts';
 import type { PackageFiles } from '../files/package-files.ts';
 import { codeOf } from '../files/read-text.ts';
 import { Findings, type Warning } from '../findings.ts';
-import type { ParseCache } from '../parse-cache.ts';
+import type { Parse, ParseCache } from '../parse-cache.ts';
 import type { Dashboard } from '../schema/dashboards.ts';
 import type { ParseContext, Parsed } from './context.ts';
 import { type FileNode, parseFileNode } from './file-nodes.ts';
@@ -69,12 +69,16 @@ function yamlSnapshots({ patches }: Properties, { folders }: ProjectFile): FileN
 
 /** Every node of every package, not yet linked. The root project comes first. */
 export function parseFiles(parsers: readonly PackageParser[], cache: ParseCache, warnings: Warning[]): ParsedFiles {
-  const cached = <T>(context: ParseContext, inputs: readonly unknown[], parse: (context: ParseContext) => T): T => {
-    const { value, found } = cache.get([context.owner.name, ...inputs], () => {
+  const cached = <T extends Parse>(
+    context: ParseContext,
+    inputs: readonly unknown[],
+    parse: (context: ParseContext) => T,
+  ): T => {
+    const value = cache.get([context.owner.name, ...inputs], () => {
       const findings = new Findings(context.findings.isStrict);
-      return { value: parse({ ...context, findings }), found: findings.warnings };
+      return Object.assign(parse({ ...context, findings }), { warnings: findings.warnings });
     });
-    context.findings.warnings.push(...found);
+    context.findings.warnings.push(...value.warnings);
     return value;
   };
   const files = new Map<FileNode, ParseContext>();
@@ -100,9 +104,9 @@ export function parseFiles(parsers: readonly PackageParser[], cache: ParseCache,
     files,
     new Set(parsers.flatMap((each) => each.files.python.map(({ stem }) => stem))),
   );
-  const parsed = [...files].map(([file, context]) => {
+  const parsed = [...files].flatMap(([file, context]) => {
     const patch = matched.get(file)?.patch;
-    return cached(context, [file, patch], (inner) => parseFileNode(inner, file, patch));
+    return cached(context, [file, patch], (inner) => ({ nodes: [parseFileNode(inner, file, patch)] })).nodes;
   });
   return {
     parsed: [...parsed, ...python, ...declared.flatMap(({ nodes }) => nodes)],
