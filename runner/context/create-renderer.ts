@@ -8,6 +8,7 @@ import { DataObject, Dict, dictOf, type Value } from '../template/python/values.
 import { Environment } from './environment.ts';
 import { Executing, type Stage, type Task } from './executing.ts';
 import { findTest, renderTest } from './generic-test.ts';
+import { GraphNotes } from './graph-notes.ts';
 import { type MacroDefinition, macroIndexOf } from './macro-index.ts';
 import { NodeContext } from './node-context.ts';
 import { describeNode, subjectOf } from './node-data.ts';
@@ -56,6 +57,7 @@ export function createRenderer(manifest: Manifest, invocation: Invocation, envir
     environment,
     macros,
     finder: () => (finder ??= new NodeFinder(manifest)),
+    notes: new GraphNotes(),
     graph: () => (graph ??= graphOf(manifest, invocation)),
   };
 

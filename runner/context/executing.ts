@@ -3,8 +3,9 @@ import type { JsonObject } from '../core/json.ts';
 import type { Manifest, Node, RelationNode, UnitTestOverrides } from '../project/manifest.ts';
 import { fail } from '../template/fault.ts';
 import { fromJson } from '../template/python/json.ts';
-import { Dict, dictOf } from '../template/python/values.ts';
+import { type Dict, dictOf } from '../template/python/values.ts';
 import type { Phase, Surroundings } from './context.ts';
+import type { GraphNotes } from './graph-notes.ts';
 import type { PartitionedCall, RefCall, SourceCall, Subject } from './inspector.ts';
 import { utcMoment } from './modules/datetime.ts';
 import { configOf, describeNode, describeSubject } from './node-data.ts';
@@ -25,6 +26,7 @@ export interface Stage extends Surroundings {
   readonly scope: Manifest;
   finder(): NodeFinder;
   graph(): Dict;
+  readonly notes: GraphNotes;
 }
 
 export interface Task {
@@ -53,6 +55,7 @@ export class Executing implements Phase {
   readonly #replay: Replay;
   readonly #referenced = new Set<string>();
   readonly #partitionedInputs: PartitionedInput[] = [];
+  #graph: Dict | undefined;
   #ranQueries = false;
   #askedIsIncremental = false;
   #usedClock = false;
@@ -70,6 +73,7 @@ export class Executing implements Phase {
   }
 
   rendered(sql: string, locate: Rendered['locate']): Rendered {
+    if (this.#graph) this.#stage.notes.keep(this.#graph, this.#stage.graph());
     return {
       sql,
       locate,
@@ -158,9 +162,9 @@ export class Executing implements Phase {
     return model;
   }
 
-  /** A copy, since some packages keep notes in it, and each attempt must start alike. */
   graph(): Dict {
-    return new Dict(this.#stage.graph().entries());
+    this.#graph ??= this.#stage.notes.lend(this.#stage.graph());
+    return this.#graph;
   }
 
   ask<T>(kind: 'read' | 'run', request: string, work: (warehouse: TemplateWarehouse) => Promise<T>): T {

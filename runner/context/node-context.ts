@@ -10,6 +10,7 @@ import { INVOCATION_NAMES } from './names/invocation.ts';
 import { NODE_NAMES } from './names/node.ts';
 import { QUERY_NAMES } from './names/queries.ts';
 import { REFERENCE_NAMES } from './names/references.ts';
+import { ConfiguredRef } from './objects/configured-ref.ts';
 import { Lookup } from './objects/lookup.ts';
 
 const NAMES = new Map<string, NameTable[string]>([
@@ -97,7 +98,10 @@ export class NodeContext implements Context {
     if (name === 'builtins')
       return new Lookup(
         name,
-        (member) => NAMES.get(member)?.(this),
+        (member) => {
+          const found = NAMES.get(member)?.(this);
+          return member === 'ref' && typeof found === 'function' ? new ConfiguredRef(this, found) : found;
+        },
         () => NAMES.keys(),
       );
     return this.member('dbt', name) ?? this.member('etl', name);

@@ -86,6 +86,7 @@ const NODE_FIELDS = {
   contract: { enforced: false },
   created_at: 0,
   metrics: [],
+  time_spine: null,
 };
 const SOURCE_FIELDS = {
   source_description: '',
@@ -109,6 +110,14 @@ export function configOf(node: Node): JsonObject {
   };
 }
 
+/** Packages tell a test's kind by the macro that it depends on, so a built-in one is listed too. */
+function dependenciesOf(node: Node, entry: JsonObject): JsonObject {
+  const given = entry.depends_on as { macros: string[]; nodes: string[] };
+  const macro = node.kind === 'test' && node.generic && `test_${node.generic.name}`;
+  if (!macro || given.macros.some((id) => id.endsWith(`.${macro}`))) return given;
+  return { ...given, macros: [`macro.dbt.${macro}`, ...given.macros] };
+}
+
 export function describeNode(manifest: Manifest, node: Node, dialect: Dialect): JsonObject {
   const entry = manifestEntry(manifest, node, dialect);
   const common = describeSubject(subjectOf(node), 'relation' in node ? node.relation : undefined);
@@ -118,10 +127,7 @@ export function describeNode(manifest: Manifest, node: Node, dialect: Dialect): 
     ...common,
     ...(node.kind === 'source' ? SOURCE_FIELDS : NODE_FIELDS),
     ...entry,
-    ...(node.kind === 'test' &&
-      node.generic?.isBuiltin && {
-        depends_on: { nodes: node.dependsOn, macros: [`macro.dbt.test_${node.generic.name}`] },
-      }),
+    depends_on: dependenciesOf(node, entry),
     path: common.path,
     original_file_path: common.original_file_path,
     version: common.version,

@@ -14,7 +14,9 @@ vars:
     label: vendored
 on-run-start:
   - create table if not exists main.audit (event varchar)
+  - "{% if execute %}{% do graph.setdefault('notes', []).append(builtins.ref.config.project_name) %}{% endif %}"
 on-run-end:
+  - "insert into main.audit values ('{{ graph.get('notes', []) | join }}')"
   - "insert into main.audit values ('{{ schemas | sort | join(' ') }}')"
 seeds:
   library:
