@@ -1,0 +1,29 @@
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { packageRoot } from '../core/package-root.ts';
+import { duckdb, forEachServer } from './support/engines.ts';
+import { sensorProject } from './support/project.ts';
+import { restrictedUser } from './support/servers.ts';
+import { needs } from './support/services.ts';
+
+forEachServer('every model equals that of DuckDB', (engine) => {
+  async function expectAgreement(data: string) {
+    const dev = await sensorProject(duckdb, { ETL_DATA_DIR: data });
+    const prd = await sensorProject(engine, dev.env);
+    prd.env.ETL_MYSQL_URL = await restrictedUser(prd.env.ETL_MYSQL_URL);
+    await dev.ok('build');
+    await prd.ok('build');
+    const marts = (await dev.ok('ls --select marts --resource-type model')).stdout.trim().split('\n');
+    const { output } = await prd.ok('diff --against dev --verbose');
+    expect(marts.length).toBeGreaterThan(30);
+    for (const mart of marts) expect(output).toMatch(new RegExp(`\\b${mart.split('.').at(-1)} .*rows?, equal`));
+    expect((await prd.ok('build')).built).toEqual([]);
+  }
+
+  it('on the samples, for a user with one database', { timeout: 600_000 }, () =>
+    expectAgreement(join(packageRoot, 'sources', 'samples')),
+  );
+
+  const data = needs('ETL_REFERENCE_DATA', 'reference data');
+  if (data) it('on the reference data', { timeout: 600_000 }, () => expectAgreement(data));
+});
