@@ -62,8 +62,8 @@ const OWN_SETTINGS = {
     // Its ONLY_FULL_GROUP_BY refuses valid queries.
     sql_mode: `'${SQL_MODE}'`,
     max_recursive_iterations: UNLIMITED,
-    // Hash joins, which are off by default.
-    join_cache_level: 4,
+    // Hash joins, which are off by default. At levels 3 and 4 they would scan a table even where it has an index.
+    join_cache_level: 8,
     join_buffer_space_limit: 64 * MEGABYTE,
     // A long `in` list would become a subquery, which reads no ranges of an index.
     in_predicate_conversion_threshold: 0,
