@@ -18,7 +18,7 @@ type ServeFlags = ProjectFlags & SelectionFlags & { readonly webhook?: string };
 const REPEAT_AFTER_MILLISECONDS = 600_000;
 
 /** A log of what is new. Every run meets the same warnings and failures, which are repeated only now and then. */
-function withoutRepeats({ reporter }: Cli): { listen: Listener; isNews(text: string): boolean } {
+function withoutRepeats({ reporter }: Cli): { listen: Listener; isNews(text: string): boolean; forget(): void } {
   const said = new Map<string, number>();
   const isNews = (text: string): boolean => {
     for (const [old, at] of said) if (Date.now() - at > REPEAT_AFTER_MILLISECONDS) said.delete(old);
@@ -32,12 +32,12 @@ function withoutRepeats({ reporter }: Cli): { listen: Listener; isNews(text: str
     }
     if (event.kind !== 'run_finished') return reporter.listen(event);
     const results = event.results.filter(
-      ({ id, status, error, summary }) =>
-        ['fail', 'warn', 'error'].includes(status) && isNews(`${id} ${error ?? summary}`),
+      ({ id, status, error, failures }) =>
+        ['fail', 'warn', 'error'].includes(status) && isNews(`${id} ${status} ${error ?? failures}`),
     );
     reporter.listen({ ...event, results });
   };
-  return { listen, isNews };
+  return { listen, isNews, forget: () => said.clear() };
 }
 
 export async function serveCommand(cli: Cli, flags: ServeFlags, listening: Listening): Promise<void> {
@@ -62,7 +62,9 @@ export async function serveCommand(cli: Cli, flags: ServeFlags, listening: Liste
         counts: countsOf(results),
       });
     }
-    if (ended.length > 0) say(`${time} Recovered: ${listed(ended.map(({ name }) => name))}.`);
+    if (ended.length === 0) return;
+    log.forget();
+    say(`${time} Recovered: ${listed(ended.map(({ name }) => name))}.`);
   }
 
   try {

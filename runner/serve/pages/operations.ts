@@ -6,6 +6,7 @@ import { redact } from '../../core/secrets.ts';
 import { REJECTS_TABLE } from '../../state/ingest-tables.ts';
 import { RESULTS_TABLE, RUNS_TABLE } from '../../state/schema.ts';
 import type { RejectsView, ResultView, RunSummary, SourceView } from '../api.ts';
+import { humanized } from '../dashboards/labels.ts';
 import { type Look, rowsOf } from './look.ts';
 
 const REJECTS_SHOWN = 100;
@@ -84,6 +85,13 @@ export async function rejectsView({ session, connection }: Look, source: string 
   );
   return {
     counts: counts.rows.map(([name, total]) => ({ source: String(name), total: Number(total) })),
-    latest: rowsOf(latest),
+    latest: {
+      columns: latest.columns.map(({ name, kind }) => ({
+        label: humanized(name),
+        kind,
+        format: kind === 'timestamp' ? undefined : 'plain',
+      })),
+      rows: rowsOf(latest).rows,
+    },
   };
 }

@@ -103,7 +103,9 @@ export class Pipeline {
       entry.nextAt = next;
     }
     for (const { id, during, retryAt } of problems) {
-      if (!during || retryAt > now) continue;
+      // What a run could not do at all goes with the next one, which would otherwise end the problem and leave it undone.
+      const isDue = retryAt <= now || (id === WHOLE_RUN && jobs.length > 0);
+      if (!during || !isDue) continue;
       const again = completed(project, whole, [...during.ids]);
       jobs.push({ reason: 'retry', selection: id in project.manifest.nodes ? around(project, again, [id]) : again });
     }

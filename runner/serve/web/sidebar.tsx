@@ -70,7 +70,7 @@ export function Sidebar({ project, route, live, isDark, onTheme }: SidebarProps)
         </button>
         <button
           type="button"
-          class="quiet menu"
+          class={`quiet menu ${tone}`}
           aria-label="Menu"
           aria-expanded={isOpen}
           onClick={() => setOpen(!isOpen)}

@@ -3,6 +3,8 @@ import { type Box, connectedGroups } from './parts.ts';
 
 export const BOX = { width: 196, height: 42 };
 const MARGIN = 24;
+/** Finding the shortest edges takes seconds beyond this. */
+const MOST_FOR_BEST_RANKS = 150;
 
 export interface Placed extends Box {
   readonly x: number;
@@ -34,6 +36,7 @@ function curve(points: readonly Point[]): string {
 function drawConnected(boxes: readonly Box[], top: number): Drawing {
   const graph = new Graph().setGraph({
     rankdir: 'LR',
+    ranker: boxes.length > MOST_FOR_BEST_RANKS ? 'tight-tree' : 'network-simplex',
     nodesep: 10,
     edgesep: 4,
     ranksep: 56,

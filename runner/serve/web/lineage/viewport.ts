@@ -2,7 +2,7 @@ import type { RefObject } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { BOX, type Drawing, type Placed } from './layout.ts';
 
-const ZOOM = { least: 0.02, legible: 0.75, most: 2 };
+const ZOOM = { least: 0.25, legible: 0.75, most: 2 };
 
 export interface Viewport {
   readonly frame: RefObject<HTMLDivElement | null>;

@@ -92,7 +92,11 @@ export function LineagePage({ nodes, route, failing }: LineageProps): VNode {
   };
   return (
     <div class="fills">
-      <Header title="Lineage" />
+      <Header title="Lineage">
+        <output class="muted">
+          {view === 'folders' ? counted(boxes.length, 'folder') : `${boxes.length} of ${counted(nodes.length, 'node')}`}
+        </output>
+      </Header>
       <div class="toolbar">
         <Finder nodes={nodes} />
         {depth && <Choice label="Reach" value={depth} options={DEPTHS} onChange={(depth) => adjust({ depth })} />}
@@ -123,9 +127,6 @@ export function LineagePage({ nodes, route, failing }: LineageProps): VNode {
             Whole project
           </a>
         )}
-        <output class="muted aside">
-          {view === 'folders' ? counted(boxes.length, 'folder') : `${boxes.length} of ${counted(nodes.length, 'node')}`}
-        </output>
       </div>
       {boxes.length === 0 ? (
         <Empty title="Nothing to draw">No node matches.</Empty>
@@ -134,7 +135,7 @@ export function LineagePage({ nodes, route, failing }: LineageProps): VNode {
           drawing={drawing}
           focus={key}
           selected={selected}
-          failing={failing}
+          failing={new Set(nodes.flatMap(({ id, folder }) => (failing.has(id) ? [id, folder] : [])))}
           onSelect={(id) => setPicked({ id, shape })}
           onOpen={open}
         />

@@ -63,9 +63,13 @@ export function Overview({ state }: { readonly state: StateView | undefined }): 
     <>
       {state?.problems.map(({ id, name, message, since, attempts, retryAt }) => {
         const retry = retryAt
-          ? `, ${counted(attempts, 'attempt')}, next ${relative(retryAt).replace(/.* ago|just now/, 'now')}`
-          : '';
-        return <Failure key={id} title={`Failing: ${name} (since ${relative(since)}${retry})`} message={message} />;
+          ? `Tried ${counted(attempts, 'time')}, and again ${relative(retryAt).replace(/.* ago|just now/, 'now')}.`
+          : 'The last version that loaded keeps running.';
+        return (
+          <Failure key={id} title={`Failing: ${name}`} message={message}>
+            Began {relative(since)}. {retry}
+          </Failure>
+        );
       })}
       <Section title="Schedules">
         <Table

@@ -46,11 +46,16 @@ export function Empty({ title, children }: Parent & { readonly title: string }):
   );
 }
 
-export function Failure({ title, message }: { readonly title: string; readonly message: string }): VNode {
+export function Failure({
+  title,
+  message,
+  children,
+}: Parent & { readonly title: string; readonly message: string }): VNode {
   return (
     <div class="failure" role="alert">
       <strong>{title}</strong>
       <pre>{message}</pre>
+      {children && <small class="muted">{children}</small>}
     </div>
   );
 }
