@@ -33,6 +33,12 @@ const SLIPS = [
 ] as const;
 
 const ERRORS = [
+  [
+    yml(
+      'dashboards:\n  - name: d\n    charts:\n      - { type: line, title: t, model: orders, x: id, y: { value: max(id), lable: a } }',
+    ),
+    'models/a.yml:4: unknown key `lable`; did you mean `label`?',
+  ],
   [table('        ingest:\n          files: *.csv'), /^models\/a.yml:6: .*put quotes around it/],
   [model('    meta: &a { b: *a }'), 'models/a.yml:3: `*a` needs a finished `&a`'],
   [yml('models:\n  - name: no'), 'models/a.yml:2: `name`: expected text; put quotes around'],

@@ -14,6 +14,9 @@ export interface Shape {
   readonly wrapped?: Shape;
   readonly item?: Shape;
   readonly value?: Shape;
+  /** Of a variant: the key whose `literal` chooses among the options. */
+  readonly key?: unknown;
+  readonly literal?: unknown;
   readonly options?: readonly Shape[];
   readonly entries?: Readonly<Record<string, Shape>>;
 }
@@ -41,7 +44,13 @@ function checkKeys(shape: Shape, value: unknown, place: Place, findings: Finding
   const { pipe, wrapped, item, entries } = shape;
   if (pipe || shape.type === 'union') {
     for (const part of pipe ?? shape.options ?? []) if (part.kind === 'schema') checkKeys(part, value, place, findings);
+  } else if (shape.type === 'variant' && isMapping(value)) {
+    const key = String(shape.key);
+    const chosen = shape.options?.find((option) => option.entries?.[key]?.literal === value[key]);
+    if (chosen) checkKeys(chosen, value, place, findings);
   } else if (wrapped) checkKeys(wrapped, value, place, findings);
+  // Many lists may be written as their one item.
+  else if (item && !Array.isArray(value)) checkKeys(item, value, place, findings);
   else if (item && Array.isArray(value))
     value.forEach((each, index) => void checkKeys(item, each, place.of(index), findings));
   else if (isMapping(value) && (entries || shape.type === 'record')) {
