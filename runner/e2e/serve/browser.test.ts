@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { launch, soon, visit } from '../support/browser.ts';
 import { duckdb } from '../support/engines.ts';
 import { confluent, needsKafka, scratchTopic } from '../support/kafka.ts';
-import { testProject } from '../support/project.ts';
-import { served, suiteCleanup } from '../support/served.ts';
+import { type TestProject, testProject } from '../support/project.ts';
+import { type Served, served, suiteCleanup } from '../support/served.ts';
 import { needs, setting } from '../support/services.ts';
 
 const IMG = '<img src=x onerror=alert(1)>';
@@ -53,9 +54,9 @@ describe('in a browser', () => {
   const chromium = needs('ETL_TEST_CHROMIUM', 'the pages');
   if (!chromium) return;
   const cleanup = suiteCleanup();
-  let browser;
-  let project;
-  let server;
+  let browser: Browser;
+  let project: TestProject;
+  let server: Served;
   afterAll(cleanup.run);
   beforeAll(async () => {
     browser = await launch(chromium);

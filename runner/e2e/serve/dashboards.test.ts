@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { duckdb, forEachEngine } from '../support/engines.ts';
 import { testProject } from '../support/project.ts';
-import { served, suiteCleanup } from '../support/served.ts';
+import { type Served, served, suiteCleanup } from '../support/served.ts';
 
 const ODD = "it's \\ a ? {{ 1 }} --";
 const START = Date.parse('2025-01-01');
@@ -73,7 +73,7 @@ const FILES = {
 
 forEachEngine('dashboards', (engine) => {
   const cleanup = suiteCleanup();
-  let server;
+  let server: Served;
   afterAll(cleanup.run);
   beforeAll(async () => {
     server = await served(await testProject(engine, FILES, cleanup.add), 'serve --exclude broken', {}, cleanup.add);

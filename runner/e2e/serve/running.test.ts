@@ -62,14 +62,14 @@ forEachEngine('etl serve', (engine) => {
     expect(metrics).toMatch(/^etl_model_latency_seconds\{model="b"\} \d/m);
     expect(metrics).toMatch(/^etl_failures_total\{node="unique_a_id"\} [1-9]/m);
 
-    expect(server.output().match(/test unique_a_id failed/g)).toHaveLength(1);
+    expect(server.output().match(/test unique_a_id failed: 1 failing row/g)).toHaveLength(1);
 
     project.write({ 'models/a.sql': table("select distinct id from {{ source('s', 'a') }}") });
     await eventually(() => calls.length === 2);
     expect(calls[1]).toMatchObject({ event: 'recovery', problems: [{ name: 'unique_a_id' }] });
 
     project.write({ 'models/b.sql': "select * from {{ ref('nothing') }}" });
-    await server.printed(/models\/b.sql:1: .*nothing[^]*keeps running/);
+    await server.printed(/models\/b.sql:1: .*nothing.*keeps running/s);
     project.write({ 'data/b/3.jsonl': '{"id":4}\n' });
     await eventually(async () => (await rowsIn(server, 'b')) === 4);
     expect(await server.stop()).toBe(0);
@@ -139,7 +139,7 @@ it('etl build --watch rebuilds what each edit affects, and outlives a mistake', 
   const save = async (files: Record<string, string>) => {
     const before = watch.output().length;
     project.write(files);
-    await eventually(() => /Saved[^]*Watching/.test(watch.output().slice(before)));
+    await eventually(() => /Saved.*Watching/s.test(watch.output().slice(before)));
     return watch.output().slice(before);
   };
   await watch.printed(/Watching/);

@@ -8,7 +8,11 @@ import { eventually } from './tcp.ts';
 export function started(project: TestProject, line: string, env = {}, cleanup: Cleanup = onTestFinished) {
   const controller = new AbortController();
   let output = '';
-  const stream = { write: (text: string) => void (output += text) };
+  const stream = {
+    write(text: string) {
+      output += text;
+    },
+  };
   const io = { cwd: project.dir, env: { ...project.env, ...env }, signal: controller.signal };
   const ended = runCli([...line.split(' '), ...project.flags], { ...io, stdout: stream, stderr: stream });
   const stop = () => {
@@ -30,6 +34,8 @@ export async function served(project: TestProject, line = 'serve', env = {}, cle
   const built = () => command.printed(/\[start.*\] (Done|Failed|Nothing)/);
   return { ...command, url, get, built };
 }
+
+export type Served = Awaited<ReturnType<typeof served>>;
 
 /** Cleans up after a whole suite, in the reverse order. Give `run` to `afterAll`. */
 export function suiteCleanup() {
