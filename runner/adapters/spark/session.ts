@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cell, Table } from '../../core/table.ts';
 import type { SparkSettings } from '../../project/schema/spark-profile.ts';
 import { EngineError } from '../adapter.ts';
@@ -8,7 +9,8 @@ import { decodeColumns, decodeRows } from './values.ts';
 
 const PROTOCOL_V10 = 9;
 const STATUS_ERROR = 3;
-const STATES = { initialized: 0, running: 1, finished: 2, cancelled: 3, pending: 7, timedOut: 8 };
+const STATES = { initialized: 0, running: 1, finished: 2, cancelled: 3, failed: 5, pending: 7, timedOut: 8 };
+const MOST_WAITS = 100;
 const PAGE_ROWS = 4096;
 
 /** What the same values on every engine rest on. */
@@ -24,6 +26,8 @@ export const FIXED_SETTINGS: Readonly<Record<string, string>> = {
   'spark.sql.datetime.java8API.enabled': 'true',
   'spark.sql.parquet.outputTimestampType': 'TIMESTAMP_MICROS',
   'spark.sql.sources.partitionOverwriteMode': 'static',
+  // Otherwise a view casts a column that has widened back to its old type, and cuts its values.
+  'spark.sql.legacy.viewSchemaCompensation': 'false',
   'spark.sql.variant.allowDuplicateKeys': 'true',
   'spark.sql.files.ignoreMissingFiles': 'false',
   'spark.sql.files.ignoreCorruptFiles': 'false',
@@ -88,10 +92,15 @@ export class Session {
     const operation = started[2] as Struct;
     this.#running = operation;
     try {
-      for (;;) {
+      for (let waits = 0; ; ) {
         const { 2: state, 5: message } = await this.#call('GetOperationStatus', { 1: operation }, sql);
         if (state === STATES.finished) return operation;
         if (state === STATES.initialized || state === STATES.running || state === STATES.pending) continue;
+        // The server marks a statement as failed a moment before it stores the reason.
+        if (state === STATES.failed && !message && ++waits < MOST_WAITS) {
+          await sleep(waits * 10);
+          continue;
+        }
         if (state === STATES.timedOut)
           throw new EngineError(`the statement ran past the query_timeout of ${timeout} s`, { sql });
         throw state === STATES.cancelled || !message
