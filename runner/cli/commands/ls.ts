@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
-import { labelOf, nodeOf } from '../../build/project.ts';
+import { labelOf, nodeOf, type Project } from '../../build/project.ts';
 import { select } from '../../build/selection.ts';
-import { stringifyExact } from '../../core/json.ts';
+import { type Json, type JsonObject, stringifyExact } from '../../core/json.ts';
+import { manifestEntry } from '../../project/artifacts/node-entry.ts';
 import type { Node } from '../../project/manifest.ts';
 import { type Cli, projectFor, selectOptionsOf } from '../context.ts';
 import {
@@ -17,35 +18,40 @@ function selectorOf(node: Node): string {
   return isPrefixed ? `${node.kind}:${node.packageName}.${labelOf(node)}` : node.fqn.join('.');
 }
 
+const JSON_KEYS = [
+  'name',
+  'resource_type',
+  'package_name',
+  'original_file_path',
+  'unique_id',
+  'alias',
+  'source_name',
+  'config',
+  'tags',
+  'depends_on',
+];
+
+/** A key is a field of the manifest, or a path into one, such as `config.materialized`. */
+function jsonOf(node: Node, { manifest, invocation }: Project, keys: readonly string[] = JSON_KEYS): string {
+  const entry = manifestEntry(manifest, node, invocation.dialect);
+  const at = (key: string): Json | undefined =>
+    key.split('.').reduce<Json | undefined>((value, part) => (value as JsonObject | undefined)?.[part], entry);
+  return stringifyExact(Object.fromEntries(keys.flatMap((key) => key.split(/\s+/)).map((key) => [key, at(key)])));
+}
+
 /** As in dbt's `--output`. */
-const OUTPUTS = {
-  selector: selectorOf,
-  name: labelOf,
-  path: ({ at }: Node): string => at.path,
-  json: (node: Node): string =>
-    stringifyExact({
-      name: node.name,
-      resource_type: node.kind,
-      package_name: node.packageName,
-      original_file_path: node.at.path,
-      unique_id: node.id,
-      alias: 'relation' in node ? node.relation.identifier : undefined,
-      source_name: node.kind === 'source' ? node.sourceName : undefined,
-      config: 'config' in node ? node.config.all : {},
-      tags: node.tags,
-      depends_on: { nodes: node.dependsOn },
-    }),
-};
+const OUTPUTS = { selector: selectorOf, name: labelOf, path: ({ at }: Node): string => at.path, json: jsonOf };
 
 interface ListFlags extends ProjectFlags, SelectionFlags {
   readonly output: keyof typeof OUTPUTS;
+  readonly outputKeys?: string[];
 }
 
 async function list(cli: Cli, flags: ListFlags): Promise<void> {
   const project = await projectFor(cli, 'list', flags);
   const { selected } = select(project, await selectOptionsOf(cli, flags));
   const ids = [...selected].sort().filter((id) => flags.resourceType?.length || !id.startsWith('analysis.'));
-  const lines = ids.map((id) => OUTPUTS[flags.output](nodeOf(project, id)));
+  const lines = ids.map((id) => OUTPUTS[flags.output](nodeOf(project, id), project, flags.outputKeys));
   cli.reporter.result(lines.join('\n'), { command: 'ls', nodes: lines });
 }
 
@@ -54,6 +60,7 @@ export function registerLs(program: Command, cli: Cli): void {
   command.addOption(
     new Option('--output <form>', 'what to print of each').choices(Object.keys(OUTPUTS)).default('selector'),
   );
+  command.option('--output-keys <key...>', 'with --output json, the fields of the manifest to print');
   withExamples(withProjectFlags(command), {
     'etl ls --select +orders --resource-type model': 'a model and the models that it is built from',
     'etl ls --select tag:daily --output json': 'one JSON object a line',

@@ -102,6 +102,8 @@ describe("dbt's commands", () => {
     await project.ok('--no-partial-parse --log-level warn parse --no-use-colors --log-path logs');
     const { nodes } = JSON.parse(readFileSync(project.path('elsewhere/manifest.json'), 'utf8'));
     expect(Object.keys(nodes)).toEqual(['model.shop.first', 'model.shop.second']);
+    const { stdout } = await project.ok('ls --models first --output json --output-keys alias config.materialized');
+    expect(JSON.parse(stdout)).toEqual({ alias: 'first', 'config.materialized': 'table' });
   });
 
   it('shows templates the flags, and names an override that has no effect', async () => {
