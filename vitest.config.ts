@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['runner/**/*.test.ts', 'sources/**/*.test.ts'],
+    include: ['runner/**/*.test.ts', 'sources/**/*.test.ts', 'bench/support/*.test.ts'],
     globalSetup: ['runner/e2e/support/bundle-first.ts'],
     // Loading the engine again for each file would cost more than most files' tests.
     isolate: false,

@@ -23,7 +23,10 @@ function urlOf(engine: string): string {
 }
 
 async function onMysql(engine: string, sql: string): Promise<void> {
-  const connection = await createConnection({ uri: urlOf(engine), ssl: engine === 'mysql' ? { rejectUnauthorized: false } : undefined });
+  const connection = await createConnection({
+    uri: urlOf(engine),
+    ssl: engine === 'mysql' ? { rejectUnauthorized: false } : undefined,
+  });
   await connection.query(sql);
   await connection.end();
 }

@@ -1,58 +1,85 @@
-import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../runner/core/errors.ts';
-import { packageRoot } from '../runner/core/package-root.ts';
 import { CASES } from './cases/index.ts';
-import type { Figure } from './support/case.ts';
+import { INSTALLERS } from './peers/install.ts';
+import { type Bench, PEERS } from './support/case.ts';
+import { remove, SERVICES, WORK } from './support/folders.ts';
+import { describeFigure } from './support/report.ts';
 
-function median(values: readonly number[]): number {
-  const sorted = values.toSorted((left, right) => left - right);
-  return ((sorted[sorted.length >> 1] ?? 0) + (sorted[(sorted.length - 1) >> 1] ?? 0)) / 2;
-}
+const SMOKE_SCALE = 0.0004;
 
-function line({ name, ours, baseline, baselineName, target, peakMegabytes }: Figure): string {
-  const ratios = ours.map((seconds, round) => seconds / (baseline[round] ?? median(baseline)));
-  const ratio = median(ratios);
-  const spread = `${Math.min(...ratios).toPrecision(2)} to ${Math.max(...ratios).toPrecision(2)}`;
-  const times = `${median(ours).toFixed(2)} s against ${median(baseline).toFixed(2)} s (${baselineName})`;
-  return `${name}: ${times}; ratio ${ratio.toPrecision(3)} (${spread}), target ${target} ${ratio <= target ? 'met' : 'MISSED'}; peak ${Math.round(peakMegabytes)} MB`;
+const USAGE = `usage: npm run bench -- [OPTIONS] [CASE...]
+
+  cases              ${CASES.map(({ name }) => name).join(' ')}
+  --peers LIST       none, or some of ${PEERS.join()} (default: all)
+  --rounds N         of each process (default: 3)
+  --slow-rounds N    of a process that takes half a minute or more (default: 1)
+  --scale FRACTION   of the full sizes (default: 1)
+  --smoke            each case once, tiny, without peers or timing
+  --install          only install the peers`;
+
+function refuse(problem: string): never {
+  console.error(`${problem}\n${USAGE}`);
+  process.exit(2);
 }
 
 function service(name: string): string {
-  const file = resolve(packageRoot, process.env.ETL_SERVICES_DIR ?? '.services', 'env.json');
+  const file = join(SERVICES, 'env.json');
   const value = process.env[name] ?? (existsSync(file) ? JSON.parse(readFileSync(file, 'utf8'))[name] : undefined);
   if (!value) throw new Error(`${name} is not set; run \`npm run services -- start\``);
   return value;
 }
 
-const { values, positionals } = parseArgs({
-  allowPositionals: true,
-  options: {
-    smoke: { type: 'boolean' },
-    rounds: { type: 'string', default: '3' },
-    scale: { type: 'string', default: '1' },
-  },
-});
-const chosen = CASES.filter(({ name }) => positionals.length === 0 || positionals.includes(name));
-const [rounds, scale] = values.smoke ? [1, 0.0004] : [Number(values.rounds), Number(values.scale)];
-if (chosen.length < positionals.length || !(rounds >= 1) || !(scale > 0)) {
-  console.error(
-    `usage: npm run bench -- [--smoke] [--rounds N] [--scale FRACTION] [${CASES.map(({ name }) => name).join(' ')}]`,
-  );
-  process.exit(2);
+function parse() {
+  try {
+    return parseArgs({
+      allowPositionals: true,
+      options: {
+        smoke: { type: 'boolean' },
+        install: { type: 'boolean' },
+        peers: { type: 'string', default: PEERS.join() },
+        rounds: { type: 'string', default: '3' },
+        'slow-rounds': { type: 'string', default: '1' },
+        scale: { type: 'string', default: '1' },
+      },
+    });
+  } catch (error) {
+    return refuse(messageOf(error));
+  }
 }
-for (const { name, run } of chosen) {
-  const folder = join(packageRoot, 'bench', '.work', name);
-  rmSync(folder, { recursive: true, force: true });
+
+const { values, positionals } = parse();
+const positive = (flag: 'rounds' | 'slow-rounds' | 'scale'): number =>
+  Number(values[flag]) > 0 ? Number(values[flag]) : refuse(`--${flag} must be a number above 0`);
+const [rounds, scale] = values.smoke ? [1, SMOKE_SCALE] : [Math.ceil(positive('rounds')), positive('scale')];
+const peerNames = values.smoke || values.peers === 'none' ? [] : values.peers.split(',');
+const settings: Omit<Bench, 'folder'> = {
+  rounds,
+  slowRounds: Math.min(rounds, Math.ceil(positive('slow-rounds'))),
+  peers: new Set(peerNames.map((name) => PEERS.find((peer) => peer === name) ?? refuse(`no peer is called ${name}`))),
+  size: (full, least = 100) => Math.max(least, Math.round(full * scale)),
+  service,
+};
+const named = positionals.map(
+  (name) => CASES.find((each) => each.name === name) ?? refuse(`no case is called ${name}`),
+);
+
+if (values.install) for (const peer of settings.peers) INSTALLERS[peer]();
+else if (!values.smoke && scale !== 1) console.log(`At ${scale} of the full sizes, for which the targets are set.`);
+
+for (const { name, run } of values.install ? [] : named.length > 0 ? named : CASES) {
+  remove(WORK, name);
+  const folder = join(WORK, name);
   mkdirSync(folder, { recursive: true });
   try {
-    const figures = await run({ folder, rounds, service, size: (rows) => Math.max(100, Math.round(rows * scale)) });
-    console.log(values.smoke ? `${name}: ran` : figures.map(line).join('\n'));
+    for await (const figure of await run({ ...settings, folder })) {
+      console.log(`${name}: ${values.smoke ? `ran ${figure.name}` : describeFigure(figure)}`);
+    }
+    remove(WORK, name);
   } catch (error) {
-    console.error(`${name}: ${messageOf(error)}`);
+    console.error(`${name}: ${messageOf(error)}\nIts files are left in ${folder}`);
     process.exitCode = 1;
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
   }
 }

@@ -7,7 +7,9 @@ import { farmReadings } from '../../sources/simulator/pipelines/farm.ts';
 import { DEFAULT_SCENARIO } from '../../sources/simulator/scenario.ts';
 import { sendStream } from '../../sources/simulator/to-stream.ts';
 import type { Case } from '../support/case.ts';
-import { etl, figureOf, node } from '../support/process.ts';
+import { etl, type Measured, node } from '../support/process.ts';
+import { type Rival, race } from '../support/race.ts';
+import { count } from '../support/report.ts';
 
 const MOST_MEGABYTES = 1000;
 
@@ -22,12 +24,13 @@ function copyProject(folder: string, topic: string): void {
 
 export const kafka: Case = {
   name: 'kafka',
-  async run({ folder, rounds, size, service }) {
+  async *run(bench) {
+    const { folder, size, service } = bench;
     const brokers = service('ETL_TEST_KAFKA_BROKERS');
     const topic = `bench-${Date.now()}`;
     const rows = size(1_000_000);
     const env = { ETL_KAFKA_BROKERS: brokers, ETL_DUCKDB_PATH: join(folder, 'kafka.duckdb') };
-    const run = (...args: string[]): ReturnType<typeof etl> => etl([...args, '--project-dir', folder], env);
+    const run = (...args: string[]): Measured => etl([...args, '--project-dir', folder], env);
     copyProject(folder, topic);
 
     const admin = new kafkajs.Kafka({ brokers: [brokers], logLevel: kafkajs.logLevel.NOTHING }).admin();
@@ -36,26 +39,22 @@ export const kafka: Case = {
     try {
       const scenario = { ...DEFAULT_SCENARIO, rows, days: 73 };
       await sendStream(farmReadings, scenario, parseDestination(`kafka://${brokers}/${topic}`), { say: console.error });
-      const pairs = Array.from({ length: rounds }, () => {
+      const load = (): Measured => {
         rmSync(env.ETL_DUCKDB_PATH, { force: true });
-        const bare = node(['bench/support/bare-consumer.js', brokers, topic, String(rows)]);
-        return { bare, ours: run('ingest', '--select', 'source:farm') };
-      });
-
-      const sql = 'select count(*) as n from (select distinct _origin, _position from raw_farm_readings)';
-      const [{ n }] = JSON.parse(run('query', sql, '--format', 'json').stdout);
-      if (n !== rows) throw new Error(`${n} of ${rows} messages were loaded`);
-      const name = `${rows.toLocaleString('en-US')} Kafka messages into DuckDB`;
-      const figure = figureOf(
-        name,
-        pairs.map(({ ours }) => ours),
-        'bare kafkajs discarding them',
-        pairs.map(({ bare }) => bare),
-        2,
-      );
-      if (figure.peakMegabytes >= MOST_MEGABYTES)
-        throw new Error(`the load took ${Math.round(figure.peakMegabytes)} MB, and must stay under 1 GB`);
-      return [figure];
+        return run('ingest', '--select', 'source:farm');
+      };
+      const bare: Rival = {
+        name: 'bare kafkajs discarding them',
+        target: 2,
+        mostMegabytes: MOST_MEGABYTES,
+        run: () => node(['bench/support/bare-consumer.js', brokers, topic, String(rows)]),
+        async check() {
+          const sql = 'select count(*) as n from (select distinct _origin, _position from raw_farm_readings)';
+          const [{ n }] = JSON.parse(run('query', sql, '--format', 'json').stdout);
+          if (n !== rows) throw new Error(`${n} of ${rows} messages were loaded`);
+        },
+      };
+      yield* race(bench, `${count(rows)} Kafka messages into DuckDB`, load, [bare]);
     } finally {
       await admin.deleteTopics({ topics: [topic] }).finally(() => admin.disconnect());
     }

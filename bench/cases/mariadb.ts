@@ -1,24 +1,31 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createConnection } from 'mysql2/promise';
+import { dlt } from '../peers/dlt.ts';
 import type { Bench, Case, Figure } from '../support/case.ts';
+import { FARM_TYPES, linkFarmFiles } from '../support/farm-files.ts';
 import { FarmHistory } from '../support/farm-history.ts';
-import { etl, figureOf, type Measured, node } from '../support/process.ts';
+import { etl, type Measured, node } from '../support/process.ts';
+import { type Rival, race } from '../support/race.ts';
+import { count } from '../support/report.ts';
 
 const ROWS = 1_000_000;
 const NEW_ROWS = 1000;
+const RAW = 'raw_farm_readings';
+const DECLARED = Object.keys(FARM_TYPES);
 
 interface Setting {
-  readonly history: FarmHistory;
+  readonly dataDir: string;
   readonly url: string;
+  /** A second database, for a rival. */
+  readonly other: string;
   query(sql: string): Promise<unknown[][]>;
-  /** Makes the database anew. */
+  /** Makes our database anew. */
   reset(): Promise<void>;
   run(command: string): Measured;
 }
 
-/** A year of farm readings on disk, and a database for the length of `work`. */
-async function onMariadb(bench: Bench, work: (setting: Setting) => Promise<Figure[]>): Promise<Figure[]> {
+async function* onMariadb(bench: Bench, work: (setting: Setting) => AsyncIterable<Figure>): AsyncIterable<Figure> {
   const url = new URL(bench.service('ETL_TEST_MARIADB_URL'));
   const admin = await createConnection({
     uri: url.href,
@@ -27,18 +34,19 @@ async function onMariadb(bench: Bench, work: (setting: Setting) => Promise<Figur
     multipleStatements: true,
   });
   const query = async (sql: string): Promise<unknown[][]> => (await admin.query(sql))[0] as unknown[][];
-  const database = `etl_bench_${process.pid}`;
-  const drop = `drop database if exists ${database}`;
+  const [database, other] = [`etl_bench_${process.pid}`, `etl_bench_${process.pid}_other`];
+  const drop = `drop database if exists ${database}; drop database if exists ${other}`;
+  const dataDir = join(bench.folder, 'data');
+  const flags = ['--select', 'tag:farm', '--target', 'prd', '--target-path', join(bench.folder, 'target')];
   url.pathname = database;
   try {
-    const history = new FarmHistory(join(bench.folder, 'data'), bench.size(ROWS), 365);
-    const flags = ['--select', 'tag:farm', '--target', 'prd', '--target-path', join(bench.folder, 'target')];
-    return await work({
-      history,
+    yield* work({
+      dataDir,
       url: url.href,
+      other,
       query,
       reset: async () => void (await query(`${drop}; create database ${database}; use ${database}`)),
-      run: (command) => etl([command, ...flags], { ETL_DATA_DIR: history.dataDir, ETL_MYSQL_URL: url.href }),
+      run: (command) => etl([command, ...flags], { ETL_DATA_DIR: dataDir, ETL_MYSQL_URL: url.href }),
     });
   } finally {
     await query(drop);
@@ -46,48 +54,73 @@ async function onMariadb(bench: Bench, work: (setting: Setting) => Promise<Figur
   }
 }
 
-/** The baseline gets the source's own columns, already parsed, and a table with no index. */
+async function expectSameRows({ query }: Setting, table: string): Promise<void> {
+  const summary = (name: string): string => `select count(*), sum(crc32(concat_ws(0, ${DECLARED}))) from ${name}`;
+  const distinct = await query(`${summary(table)} union ${summary(RAW)}`);
+  if (distinct.length > 1) throw new Error(`the two loads gave different rows: ${distinct.join(' and ')}`);
+}
+
+/** It gets rows that are parsed already: the declared columns for a table with no index, or our table's whole rows. */
+function loadData(bench: Bench, setting: Setting, isWhole: boolean): Rival {
+  const { query, url } = setting;
+  const file = join(bench.folder, 'rows.tsv');
+  let isWritten = false;
+  return {
+    name: isWhole ? 'a bare LOAD DATA of whole raw rows' : 'a bare LOAD DATA',
+    target: isWhole ? undefined : 1.5,
+    async run() {
+      const columns = isWhole ? (await query(`show columns from ${RAW}`)).map(([name]) => name) : DECLARED;
+      if (!isWritten) {
+        const fields = columns.map((name) => `coalesce(\`${name}\`, '\\\\N')`);
+        writeFileSync(file, `${(await query(`select concat_ws('\\t', ${fields}) from ${RAW}`)).join('\n')}\n`);
+        isWritten = true;
+      }
+      await query('drop table if exists bare');
+      await query(`create table bare ${isWhole ? `like ${RAW}` : `as select ${columns} from ${RAW} where false`}`);
+      return node(['bench/support/load-data.js', url, 'bare', file]);
+    },
+    check: () => expectSameRows(setting, 'bare'),
+  };
+}
+
+function dltInto(bench: Bench, setting: Setting): Rival {
+  const url = setting.url.replace('mysql:', 'mysql+pymysql:');
+  return {
+    name: 'dlt',
+    target: 1 / 3,
+    isSlow: true,
+    run: () => dlt(join(bench.folder, 'dlt'), join(setting.dataDir, 'farm', 'readings.jsonl'), url, setting.other),
+    check: () => expectSameRows(setting, `${setting.other}.${RAW}`),
+  };
+}
+
 export const mariadbIngest: Case = {
   name: 'mariadb-ingest',
   run: (bench) =>
-    onMariadb(bench, async ({ url, query, reset, run }) => {
-      const file = join(bench.folder, 'rows.tsv');
-      const [ours, bare]: [Measured[], Measured[]] = [[], []];
-      for (let round = 0; round < bench.rounds; round++) {
-        await reset();
-        ours.push(run('ingest'));
-        const columns = (await query('show columns from raw_farm_readings'))
-          .map(([name]) => String(name))
-          .filter((name) => !name.startsWith('_'));
-        if (round === 0) {
-          const fields = columns.map((name) => `coalesce(\`${name}\`, '\\\\N')`);
-          const lines = await query(`select concat_ws('\\t', ${fields}) from raw_farm_readings`);
-          writeFileSync(file, `${lines.join('\n')}\n`);
-        }
-        await query(`create table bare as select ${columns} from raw_farm_readings where false`);
-        bare.push(node(['bench/support/load-data.js', url, 'bare', file]));
-        const summary = (table: string): string =>
-          `select count(*), bit_xor(crc32(concat_ws(0, ${columns}))) from ${table}`;
-        if ((await query(`${summary('bare')} union ${summary('raw_farm_readings')}`)).length > 1) {
-          throw new Error('the two loads gave different rows');
-        }
-      }
-      return [figureOf('ingesting 1M rows into MariaDB', ours, 'a bare LOAD DATA', bare, 1.5)];
+    onMariadb(bench, async function* (setting) {
+      const rows = bench.size(ROWS);
+      linkFarmFiles(join(setting.dataDir, 'farm'), { format: 'jsonl', rows, days: 365, isOneFile: true });
+      const ingest = (): Promise<Measured> => setting.reset().then(() => setting.run('ingest'));
+      const rivals = [loadData(bench, setting, false), loadData(bench, setting, true)];
+      if (bench.peers.has('dlt')) rivals.push(dltInto(bench, setting));
+      yield* race(bench, `ingest ${count(rows)} rows into MariaDB`, ingest, rivals);
     }),
 };
 
 export const mariadbIncremental: Case = {
   name: 'mariadb-incremental',
   run: (bench) =>
-    onMariadb(bench, async ({ history, reset, run }) => {
+    onMariadb(bench, async function* ({ dataDir, reset, run }) {
+      const history = new FarmHistory(dataDir, bench.size(ROWS), 365);
       // It takes minutes, so it runs once.
       await reset();
       const full = run('build');
-      const updates = Array.from({ length: bench.rounds }, () => {
+      const ours = Array.from({ length: bench.rounds }, () => {
         history.arrive(bench.size(NEW_ROWS));
         return run('build');
       });
       run('verify');
-      return [figureOf('1,000 new and late rows on 1M in MariaDB', updates, 'the full build', [full], 0.1)];
+      const name = `${count(bench.size(NEW_ROWS))} new and late rows on ${count(bench.size(ROWS))} in MariaDB`;
+      yield { name, ours, baselineName: 'the full build', baseline: [full], target: 0.1 };
     }),
 };

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { farmReadings } from '../../sources/simulator/pipelines/farm.ts';
 import { DAY, DEFAULT_SCENARIO, type Scenario } from '../../sources/simulator/scenario.ts';
-import { writeFiles } from '../../sources/simulator/to-files.ts';
+import { linkFarmFiles } from './farm-files.ts';
 
 const LATE_DAYS = 10;
 const LATE_SHARE = 0.02;
@@ -16,7 +16,7 @@ export class FarmHistory {
   constructor(dataDir: string, rows: number, days: number) {
     this.dataDir = dataDir;
     this.#scenario = { ...DEFAULT_SCENARIO, rows, days };
-    writeFiles(farmReadings, this.#scenario, dataDir);
+    linkFarmFiles(join(dataDir, 'farm'), { format: 'jsonl', rows, days });
   }
 
   /** Adds a file of readings: a new day's, and 2% that are late by ten different amounts, up to the whole history. */
