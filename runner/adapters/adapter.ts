@@ -56,6 +56,14 @@ export interface Swap {
   readonly arrangement?: Arrangement | undefined;
 }
 
+/** What can make a load into a server quicker. An adapter may ignore any of it. */
+export interface LoadHints {
+  /** Columns that have one value in all the rows. */
+  readonly uniform?: readonly string[];
+  /** Work in `local()`, to be done while the server takes the rows. It must not reject. */
+  readonly meanwhile?: (() => Promise<unknown>) | undefined;
+}
+
 /** `volatile` covers the clock, randomness, the session, and user-defined functions, which may read anything. */
 export type FunctionKind = 'scalar' | 'aggregate' | 'volatile';
 
@@ -117,7 +125,12 @@ export interface Connection {
    * Appends the result of a query that runs in `local()`, in bounded memory and inside the open transaction.
    * A value that does not fit is an error. Gives the number of rows.
    */
-  insertFromLocal(relation: RelationName, columns: readonly string[], localSql: string): Promise<number>;
+  insertFromLocal(
+    relation: RelationName,
+    columns: readonly string[],
+    localSql: string,
+    hints?: LoadHints,
+  ): Promise<number>;
 }
 
 export interface Capabilities {

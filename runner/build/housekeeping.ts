@@ -2,6 +2,7 @@ import type { Connection } from '../adapters/adapter.ts';
 import { changeLogOf, LOG_PREFIX } from '../state/change-log.ts';
 import { isStageName } from './materialize/work-area.ts';
 import { isPartitioned } from './project.ts';
+import { withRetries } from './schedule/retry.ts';
 import { readCatalog, type Session } from './session.ts';
 
 /** A reader this many versions behind is rebuilt in full, so that its input's log cannot grow for ever. */
@@ -58,7 +59,7 @@ async function pruneChangeLogs({ store, manifest }: Session, connection: Connect
 export async function tidyUp(session: Session): Promise<void> {
   await readCatalog(session);
   await session.adapter.withConnection(async (connection) => {
-    await pruneChangeLogs(session, connection);
+    await withRetries(session, connection, (current) => pruneChangeLogs(session, current));
     await dropDebris(session, connection);
   });
 }

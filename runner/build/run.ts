@@ -10,6 +10,7 @@ import { restoreExternalViews } from './materialize/external.ts';
 import type { RunOptions, Workload } from './options.ts';
 import { hasRelation, isEphemeral, nodeOf, type Project } from './project.ts';
 import { errorVerdict, isFailure, skipped } from './results.ts';
+import { withRetries } from './schedule/retry.ts';
 import { runGraph } from './schedule/scheduler.ts';
 import { runTestsAlone } from './schedule/tests-alone.ts';
 import type { Selection } from './selection.ts';
@@ -160,7 +161,9 @@ export async function run(project: Project, selection: Selection, options: RunOp
           seconds: elapsed(),
           results: news,
         } as const;
-        await session.adapter.withConnection((connection) => recordRun(connection, session.store, finished));
+        await session.adapter.withConnection((first) =>
+          withRetries(session, first, (connection, isRetry) => recordRun(connection, session.store, finished, isRetry)),
+        );
       }
       return session.adapter.label;
     });

@@ -22,10 +22,17 @@ const moment = (time: Date | number): string => new Date(time).toISOString().rep
 const safe = (text: string | undefined): Cell => (text === undefined ? null : redact(text));
 
 /** Adds a run to the history, and drops the oldest beyond a fixed number. */
-export async function recordRun(connection: Connection, store: StateStore, run: FinishedRun): Promise<void> {
+export async function recordRun(
+  connection: Connection,
+  store: StateStore,
+  run: FinishedRun,
+  isRetry = false,
+): Promise<void> {
   const { dialect } = connection;
   const runs = store.table(RUNS_TABLE.name);
   const results = store.table(RESULTS_TABLE.name);
+  const earlier = `select 1 from ${dialect.relation(runs)} where run_id = ${dialect.literal(run.id)}`;
+  if (isRetry && (await connection.query(earlier)).rows.length > 0) return;
   await connection.transaction(async () => {
     await connection.insertRows(runs, Object.keys(RUNS_TABLE.columns), [
       [run.id, run.command, run.status, moment(run.startedAt), run.seconds],

@@ -31,6 +31,8 @@ export interface StateChanges {
 export class StateStore {
   readonly #home: RelationName;
   readonly #records = new Map<string, StoredRecord>();
+  /** Records whose commit was sent. If its answer was lost, they may be stored without our knowing. */
+  readonly #sent = new Set<string>();
   #tables: ReadonlySet<string> = new Set();
 
   private constructor({ database, schema }: StoreTarget) {
@@ -168,13 +170,14 @@ export class StateStore {
     const { dialect } = connection;
     const table = this.table(RECORDS_TABLE.name);
     // Deleting rows that are not there would take gap locks, on which parallel commits deadlock.
-    const replaced = [...pending.keys()].filter((name) => this.#records.has(name));
+    const replaced = [...pending.keys()].filter((name) => this.#records.has(name) || this.#sent.has(name));
     if (replaced.length > 0) {
       const ids = replaced.map((name) => dialect.literal(digest(name)));
       await connection.run(`delete from ${dialect.relation(table)} where id in (${ids})`);
     }
     const rows = [...pending].map(([name, record]) => [digest(name), name, stringifyExact(record)]);
     await connection.insertRows(table, ['id', 'name', 'record'], rows);
+    for (const name of pending.keys()) this.#sent.add(name);
   }
 }
 

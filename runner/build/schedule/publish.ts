@@ -112,7 +112,7 @@ async function publishInSteps(
   const replaced = staged.filter(({ change }) => change.swap || change.define);
   const isKnown = ({ node }: Staged): boolean => store.relation(node.relation) !== undefined;
   if (session.empty || replaced.some(isKnown)) {
-    await store.commit(connection, (changes) => {
+    const markUnfinished = (changes: StateChanges): void => {
       for (const each of replaced) {
         const after = stateAfter(session, each, each.change, false);
         const isEmptyBuild = after.isEmptyBuild || store.relation(each.node.relation)?.isEmptyBuild;
@@ -124,7 +124,8 @@ async function publishInSteps(
           layout: undefined,
         });
       }
-    });
+    };
+    await withRetries(session, connection, (current) => store.commit(current, markUnfinished));
   }
   await define(session, connection, staged);
   for (const { node, change } of staged) session.catalog.set(node.relation, change.kind);
