@@ -4,7 +4,7 @@ import { forEachServer } from '../../e2e/support/engines.ts';
 import { relay } from '../../e2e/support/servers.ts';
 
 /** Cuts the connection at the first statement that matches. */
-function cutOnce(pattern: RegExp, cut: 'before' | 'after') {
+function cutOnce(pattern: RegExp, cut: 'before' | 'after' | 'early') {
   let isDone = false;
   return (sql: string) => {
     if (isDone || !pattern.test(sql)) return undefined;
@@ -46,6 +46,21 @@ forEachServer('after a fault', (engine) => {
       await expect(c.run('update a set x = x + 1')).rejects.toThrow(/lost the connection/);
     });
     await vi.waitFor(async () => expect(await client('select max(x) from a')).toEqual([[1]]));
+  });
+
+  it('lets no lost commit land after it has looked', async () => {
+    const { adapter, client, sessions } = await setUp(cutOnce(/commit$/, 'early'));
+    const [seen, lost] = await adapter.withConnection(async (looker) => {
+      await total(looker);
+      let id: unknown;
+      const write = async (c) => {
+        id = (await c.query('update a set x = 1; select connection_id()')).rows[0][0];
+      };
+      await expect(adapter.withConnection((c) => c.transaction(() => write(c)))).rejects.toThrow(/lost the connection/);
+      return [await total(looker), id];
+    });
+    await vi.waitFor(async () => expect(await sessions(`id = ${lost}`)).toEqual([]), 30_000);
+    expect(await client('select cast(sum(x) as signed) from a')).toEqual([[seen]]);
   });
 
   it('carries on no part of a broken transaction', async () => {

@@ -120,6 +120,21 @@ export class Session {
     }
   }
 
+  /** Runs DDL that does no harm twice, also after a lost connection. `isDone` tells whether a failed attempt worked. */
+  async defineSurely(sql: string, isDone?: () => Promise<boolean>): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      const hadState = this.#hasState;
+      try {
+        return await this.define(sql);
+      } catch (error) {
+        if (!(error instanceof MysqlError && error.isConnectionLost) || hadState || attempt === MOST_ATTEMPTS)
+          throw error;
+        await sleep(25 * 2 ** attempt, undefined, { signal: this.#signal });
+        if (await isDone?.()) return;
+      }
+    }
+  }
+
   /** Runs even after a cancellation. If it fails, closing the connection has the same effect. */
   async #tidy(sql: string): Promise<void> {
     if (this.#wire) await this.#driver.send(this.#wire, sql).catch(() => this.#dropWire());

@@ -21,7 +21,7 @@ export class WriterLock {
   readonly #driver: Driver;
   readonly #label: string;
   readonly #name: string;
-  readonly #slots = new Map<Wire, number>();
+  readonly #slots = new Map<Wire, { readonly slot: number; id?: unknown }>();
   #wire: Wire | undefined;
   #seenAt = 0;
   #heartbeat: NodeJS.Timeout | undefined;
@@ -106,15 +106,26 @@ export class WriterLock {
         notes: ['Another run may have written since, so this one stops. What was published is whole; run it again.'],
       });
     }
+    await this.#endLost(wire);
     if (!isNew) return;
-    // The number of a lost connection is used again, which ends whatever the server still runs for it.
-    for (const other of this.#slots.keys()) if (!this.#driver.isOpen(other)) this.#slots.delete(other);
-    const taken = new Set(this.#slots.values());
+    const taken = new Set([...this.#slots.values()].map(({ slot }) => slot));
     let slot = 0;
     while (taken.has(slot)) slot++;
-    this.#slots.set(wire, slot);
-    await this.#evict(wire, [slot]);
-    await this.#ask(wire, [`get_lock('${this.#name}:${slot}', ${SILENCE_SECONDS})`]);
+    this.#slots.set(wire, { slot });
+    const [id] = await this.#ask(wire, ['connection_id()', `get_lock('${this.#name}:${slot}', ${SILENCE_SECONDS})`]);
+    this.#slots.set(wire, { slot, id });
+  }
+
+  /** Ends what the server still runs for lost connections, so that none commits after we have looked whether it did. */
+  async #endLost(wire: Wire): Promise<void> {
+    for (const [other, { slot, id }] of this.#slots) {
+      if (other === wire || this.#driver.isOpen(other)) continue;
+      while ((await this.#ask(wire, [`is_used_lock('${this.#name}:${slot}')`]))[0] === id) {
+        await this.#driver.send(wire, `kill ${Number(id)}`).catch(() => undefined);
+        await sleep(POLL_MILLISECONDS);
+      }
+      this.#slots.delete(other);
+    }
   }
 
   async release(): Promise<void> {

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { connect, createServer, type Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { plainClient } from './adapters.ts';
 
@@ -31,8 +32,11 @@ export async function listen(serve: (socket: Socket) => void) {
   return server.address().port;
 }
 
-/** What to do with a statement: give other text of the same length, or cut the connection before or after it. */
-export type Interference = (sql: string) => string | { cut: 'before' | 'after' } | undefined;
+/**
+ * What to do with a statement: give other text of the same length, or cut the connection before or after it.
+ * If the cut is `early`, the server gets the statement a while later.
+ */
+export type Interference = (sql: string) => string | { cut: 'before' | 'after' | 'early' } | undefined;
 
 const COM_QUERY = 3;
 
@@ -43,12 +47,14 @@ export async function relay(url: string, interfere: Interference) {
   const port = await listen((client) => {
     const server = connect(upstream).on('error', () => undefined);
     server.pipe(client);
-    client.on('close', () => server.end());
+    let arrived: Promise<unknown> = Promise.resolve();
+    client.on('close', () => arrived.then(() => server.end()));
     client.on('data', (packet) => {
       const isQuery = packet[3] === 0 && packet[4] === COM_QUERY;
       const action = isQuery ? interfere(packet.toString('latin1', 5)) : undefined;
       if (typeof action === 'string') packet.write(action, 5, 'latin1');
-      if (action?.cut !== 'before') server.write(packet);
+      if (action?.cut === 'early') arrived = sleep(500).then(() => server.write(packet));
+      else if (action?.cut !== 'before') server.write(packet);
       if (action?.cut) client.destroy();
     });
   });
