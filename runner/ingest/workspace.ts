@@ -44,15 +44,23 @@ export class Workspace {
     this.local = local;
   }
 
+  static async open(connection: Connection): Promise<Workspace> {
+    return new Workspace(await connection.local(), connection);
+  }
+
   static async use<T>(connection: Connection, work: (workspace: Workspace) => Promise<T>): Promise<T> {
-    const workspace = new Workspace(await connection.local(), connection);
+    const workspace = await Workspace.open(connection);
     try {
       return await work(workspace);
     } finally {
-      if (workspace.#folder) rmSync(workspace.#folder, { recursive: true, force: true });
-      // After an interrupt no statement runs, and the tables end with the connection.
-      for (const table of workspace.#tables) await workspace.release(table).catch(() => undefined);
+      await workspace.close();
     }
+  }
+
+  async close(): Promise<void> {
+    if (this.#folder) rmSync(this.#folder, { recursive: true, force: true });
+    // After an interrupt no statement runs, and the tables end with the connection.
+    for (const table of this.#tables) await this.release(table).catch(() => undefined);
   }
 
   /** The path of a file that does not exist yet. */

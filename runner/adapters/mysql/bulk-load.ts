@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { EtlError } from '../../core/errors.ts';
 import type { RelationName } from '../../core/relation.ts';
 import type { Cell, Column, ValueKind } from '../../core/table.ts';
-import type { Connection } from '../adapter.ts';
+import type { Connection, LoadHints } from '../adapter.ts';
 import { mysqlDialect, plainTimestamp } from './dialect.ts';
 import type { Session } from './session.ts';
 
@@ -82,10 +82,31 @@ async function* follow(file: FileHandle, writing: Promise<unknown>): AsyncIterab
   }
 }
 
-function loadStatement({ relation, columns }: Destination, given: readonly Column[]): string {
+/** By index, the value of each uniform column, as SQL. A server sets these more quickly than it parses them. */
+async function uniformValues(
+  { columns }: Destination,
+  local: Connection,
+  localSql: string,
+  uniform: readonly string[],
+): Promise<Map<number, string>> {
+  const indexes = [...columns.keys()].filter((index) => uniform.includes(columns[index]?.name ?? ''));
+  if (indexes.length === 0 || indexes.length === columns.length) return new Map();
+  const { rows } = await local.query(`select ${indexes.map((index) => `#${index + 1}`)} from (${localSql}\n) limit 1`);
+  return new Map(indexes.map((index, place) => [index, sqlValue(rows[0]?.[place] ?? null, columns[index]?.kind)]));
+}
+
+function loadStatement(
+  { relation, columns }: Destination,
+  given: readonly Column[],
+  fixed: ReadonlyMap<number, string>,
+): string {
   const isHex = (index: number): boolean => given[index]?.kind === 'binary';
-  const targets = columns.map(({ name }, index) => (isHex(index) ? `@etl_${index}` : quote(name)));
-  const sets = columns.flatMap(({ name }, index) => (isHex(index) ? [`${quote(name)} = unhex(@etl_${index})`] : []));
+  const targets = columns.flatMap(({ name }, index) =>
+    fixed.has(index) ? [] : [isHex(index) ? `@etl_${index}` : quote(name)],
+  );
+  const sets = columns.flatMap(({ name }, index) =>
+    fixed.has(index) || isHex(index) ? [`${quote(name)} = ${fixed.get(index) ?? `unhex(@etl_${index})`}`] : [],
+  );
   // With no escape character a backslash is text, and only a bare NULL is NULL.
   return `load data local infile 'rows' into table ${named(relation)} character set utf8mb4
     fields terminated by ',' optionally enclosed by '"' escaped by '' lines terminated by '\\n'
@@ -93,18 +114,27 @@ function loadStatement({ relation, columns }: Destination, given: readonly Colum
 }
 
 /** Loads through a CSV file in `folder`, with no JavaScript for a row or a value. It must run in a transaction. */
-export async function loadData(to: Destination, local: Connection, localSql: string, folder: string): Promise<number> {
+export async function loadData(
+  to: Destination,
+  local: Connection,
+  localSql: string,
+  folder: string,
+  { uniform = [], meanwhile }: LoadHints,
+): Promise<number> {
   const given = await local.describe(localSql);
+  const fixed = await uniformValues(to, local, localSql, uniform);
+  const printed = given.map(printable).filter((_, index) => !fixed.has(index));
   const path = join(folder, `${randomUUID()}.csv`);
   const file = await open(path, 'w+');
   const writing = local.run(
-    `copy (select ${given.map(printable)} from (${localSql}\n)) to ${local.dialect.literal(path)}
+    `copy (select ${printed} from (${localSql}\n)) to ${local.dialect.literal(path)}
      (format csv, header false, nullstr 'NULL', new_line '\\n', use_tmp_file false)`,
   );
   const rows = Readable.from(follow(file, writing), { objectMode: false });
   const [written, loaded] = await Promise.allSettled([
     writing,
-    to.session.send(loadStatement(to, given), { infile: rows }),
+    to.session.send(loadStatement(to, given, fixed), { infile: rows }),
+    writing.then(meanwhile),
   ]);
   rows.destroy();
   await file.close();

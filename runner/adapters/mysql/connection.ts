@@ -5,6 +5,7 @@ import {
   type ColumnDefinition,
   type Connection,
   EngineError,
+  type LoadHints,
   type RelationInfo,
   type Swap,
   type TableLayout,
@@ -135,7 +136,7 @@ export class MysqlConnection implements Connection {
   async createSchema({ schema }: Schema): Promise<void> {
     if (await this.#tablesIn(schema)) return;
     const { collation } = this.#session.server;
-    await this.#session.define(`create database if not exists ${quote(schema)} collate ${collation}`);
+    await this.#session.defineSurely(`create database if not exists ${quote(schema)} collate ${collation}`);
   }
 
   async createTable(
@@ -177,18 +178,20 @@ export class MysqlConnection implements Connection {
       viewQuery(this.#session, text, columns),
     );
     const name = replaces === 'table' ? scratchBeside(relation) : relation;
-    await this.#session.define(`create or replace view ${named(name)} as ${query}`);
+    await this.#session.defineSurely(`create or replace view ${named(name)} as ${query}`);
     if (name !== relation) await this.swap([{ staged: name, target: relation, replaces }]);
   }
 
   async swap(swaps: readonly Swap[]): Promise<void> {
-    if (swaps.length === 0) return;
+    const [first] = swaps;
+    if (!first) return;
     const steps = swaps.map((swap) => ({ ...swap, old: scratchBeside(swap.target) }));
     const renames = steps.flatMap(({ staged, target, replaces, old }) => [
       ...(replaces ? [`${named(target)} to ${named(old)}`] : []),
       `${named(staged)} to ${named(target)}`,
     ]);
-    await this.#session.define(`rename table ${renames.join(', ')}`);
+    const isDone = async (): Promise<boolean> => (await this.columns(first.staged)).length === 0;
+    await this.#session.defineSurely(`rename table ${renames.join(', ')}`, isDone);
     for (const { old, replaces } of steps) if (replaces) await this.drop(old, replaces);
   }
 
@@ -197,7 +200,7 @@ export class MysqlConnection implements Connection {
   }
 
   drop(relation: RelationName, kind: RelationKind): Promise<void> {
-    return this.#session.define(`drop ${kind} if exists ${named(relation)}`);
+    return this.#session.defineSurely(`drop ${kind} if exists ${named(relation)}`);
   }
 
   grant(relation: RelationName, grants: Readonly<Record<string, readonly string[]>>): Promise<void> {
@@ -238,12 +241,17 @@ export class MysqlConnection implements Connection {
     return (await this.#openLocal()).connection;
   }
 
-  async insertFromLocal(relation: RelationName, columns: readonly string[], localSql: string): Promise<number> {
+  async insertFromLocal(
+    relation: RelationName,
+    columns: readonly string[],
+    localSql: string,
+    hints: LoadHints = {},
+  ): Promise<number> {
     const { connection, folder } = await this.#openLocal();
     const to = await this.#destination(relation, columns);
     return this.transaction(() =>
       this.#session.server.allowsLocalInfile
-        ? loadData(to, connection, localSql, folder)
+        ? loadData(to, connection, localSql, folder, hints)
         : insertInBatches(to, connection, localSql),
     );
   }

@@ -91,7 +91,7 @@ async function mirror(source: RawSource, storage: Storage, name: string): Promis
     const problems = await Workspace.use(connection, async (workspace) => {
       const files: Identified[] = [];
       for (const file of batch) files.push(await asParquet(workspace, storage, scan, file));
-      return loadBatch(source, records, files, isFirst, index === 0 ? gone : []);
+      return loadBatch(source, records, files, isFirst, { gone: index === 0 ? gone : [] });
     });
     if (problems.size > 0) return [...problems].map(([path, problem]) => problem.inFile(path));
   }

@@ -1,21 +1,19 @@
+import type { LoadHints } from '../../adapters/adapter.ts';
 import { listed } from '../../core/text.ts';
-import { stageClean } from '../clean/stage-clean.ts';
-import { declaresColumns } from '../columns/resolve.ts';
 import { groupBy } from '../decode/infer.ts';
 import { lookUp } from '../decode/sql.ts';
-import { alignTable, startingColumns } from '../load/align.ts';
+import { alignTable } from '../load/align.ts';
 import { commitLoad, type RowRange } from '../load/commit.ts';
 import { reportLoad, withNewFields } from '../load/report.ts';
 import { stagedRows } from '../load/staged-rows.ts';
 import type { RawSource } from '../raw-source.ts';
 import type { FileProblem } from '../read/problem.ts';
 import type { ReadFile } from '../read/reader.ts';
-import { Workspace } from '../workspace.ts';
 import { type FileRecord, type FileRecords, newFileId } from './file-record.ts';
 
 import type { Identified } from './identify.ts';
 import { isCorrection } from './rewrite.ts';
-import { stageFiles } from './stage-files.ts';
+import { continuedTail, earlierStyles, linesTaken, type StagedBatch, stageBatch } from './stage-batch.ts';
 
 const EARLIER_HASHES = 8;
 
@@ -28,18 +26,6 @@ const NOTES = {
   ],
   renamed: ['info', 'renamed, so only its new lines are loaded'],
 } as const;
-
-/** The unfinished lines that a grown file's new bytes go on with. Their rows make way for the finished ones. */
-function continuedTail(identified: Identified): FileRecord['tail'] {
-  if (identified.kind !== 'grown') return undefined;
-  const { tail, size } = identified.before;
-  return tail?.isOpenQuote || !identified.content.prefixes.get(size)?.endsLine ? tail : undefined;
-}
-
-function linesTaken(identified: Identified): number {
-  const tail = continuedTail(identified);
-  return tail ? tail.line - 1 : identified.kind === 'grown' ? identified.before.positions : 0;
-}
 
 /** A file's record after its lines from `skip` on have become the rows from `base + skip + 1` on. */
 function recordAfter(
@@ -73,41 +59,26 @@ function recordAfter(
   };
 }
 
+export interface BatchOptions {
+  /** Files whose rows and records go in the same load. */
+  readonly gone?: readonly FileRecord[];
+  /** The batch, if it was staged while the one before it was loaded. */
+  readonly staged?: StagedBatch | undefined;
+  readonly meanwhile?: LoadHints['meanwhile'];
+}
+
 /** Loads files together, as one load. Gives the problems of those that had to be left out, by path. */
-export function loadBatch(
+export async function loadBatch(
   source: RawSource,
   records: FileRecords,
   batch: readonly Identified[],
   isFirst: boolean,
-  /** Files whose rows and records go in the same load. */
-  gone: readonly FileRecord[] = [],
+  { gone = [], staged, meanwhile }: BatchOptions = {},
 ): Promise<Map<string, FileProblem>> {
   const startedAt = Date.now();
   const paths = batch.map(({ file }) => file.path);
-  const earlierStyles = (part: number): NonNullable<FileRecord['styles']> => {
-    const identified = batch[part];
-    return (identified?.kind === 'grown' && identified.before.styles) || [];
-  };
-  return Workspace.use(source.context.connection, async (workspace) => {
-    const job = {
-      spec: source.spec,
-      ...startingColumns(source),
-      addsColumns: isFirst && !declaresColumns(source.node),
-      inputs: batch.map((each, part) => ({
-        ...each.file,
-        part,
-        chunks: each.content.read(),
-        skip: linesTaken(each),
-        localPath: each.content.localPath,
-      })),
-      earlierStyles,
-    };
-    const remote =
-      source.context.connection.files &&
-      (await (await import('../clean/stage-remote.ts')).stageRemote(source, workspace, job, batch));
-    const clean = !remote && (await stageClean(workspace, job));
-    if (clean) source.say('debug', `read as clean files: ${listed(paths)}`);
-    const { decoded, files, problems } = clean || (await stageFiles(workspace, remote?.job ?? job));
+  const { workspace, remote, decoded, files, problems } = await stageBatch(source, batch, isFirst, staged);
+  try {
     const failed = new Map([...problems].map(([part, problem]) => [String(paths[part]), problem]));
     if (files.size === 0) return failed;
     await alignTable(source, decoded.columns);
@@ -141,7 +112,7 @@ export function loadBatch(
       bases[part] = base;
       lastSequence = Math.max(lastSequence, base + read.positions);
       const found = decoded.styles.get(part);
-      const styles = [...new Set([...earlierStyles(part), ...Object.values(found?.styles ?? {})])];
+      const styles = [...new Set([...earlierStyles(identified), ...Object.values(found?.styles ?? {})])];
       updates.push({
         ...recordAfter(identified, read, base, isReplacing),
         styles: styles.length > 0 ? styles : undefined,
@@ -150,15 +121,16 @@ export function loadBatch(
       if (guessed && identified.kind !== 'grown') guesses.push([guessed, path]);
     }
 
+    const rows = await stagedRows(source, workspace, decoded, {
+      origin: lookUp(paths, 'varchar', 'part'),
+      sequence: `${lookUp(bases, 'bigint', 'part')} + position`,
+    });
     let changed: FileRecord[] = [];
     const known = source.record?.reported ?? [];
     await commitLoad(source, {
       load: { kind: 'files', origins: [...files.keys()].map((part) => String(paths[part])), startedAt },
       removals,
-      rows: await stagedRows(source, workspace, decoded, {
-        origin: lookUp(paths, 'varchar', 'part'),
-        sequence: `${lookUp(bases, 'bigint', 'part')} + position`,
-      }),
+      rows: { ...rows, meanwhile },
       remoteRows: remote?.rows(bases),
       record: { lastSequence, reported: withNewFields(known, decoded) },
       write(loadId) {
@@ -176,5 +148,7 @@ export function loadBatch(
     for (const [kind, alike] of groupBy(notes, ([kind]) => kind))
       source.say(NOTES[kind][0], `${named(alike)}: ${NOTES[kind][1]}`);
     return failed;
-  });
+  } finally {
+    await workspace.close();
+  }
 }

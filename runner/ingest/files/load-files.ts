@@ -2,7 +2,7 @@ import { EngineError } from '../../adapters/adapter.ts';
 import type { EtlError } from '../../core/errors.ts';
 import { listed } from '../../core/text.ts';
 import { groupBy } from '../decode/infer.ts';
-import { checkSource } from '../load/align.ts';
+import { checkSource, startingColumns } from '../load/align.ts';
 import { commitLoad } from '../load/commit.ts';
 import type { RawSource } from '../raw-source.ts';
 import { FileProblem } from '../read/problem.ts';
@@ -10,19 +10,32 @@ import { Workspace } from '../workspace.ts';
 import { type FileRecord, FileRecords, newFileId } from './file-record.ts';
 import { contentKey, type Identification, type Identified, identifyFiles } from './identify.ts';
 import type { SourceFiles } from './list-files.ts';
-import { loadBatch } from './load-batch.ts';
+import { type BatchOptions, loadBatch } from './load-batch.ts';
+import { type StagedBatch, stageBatch } from './stage-batch.ts';
 
 /** Files share a load up to this size, which bounds memory and what a crash can undo. */
 const BATCH_BYTES = 2 ** 28;
 const BATCH_FILES = 20_000;
+/** A server takes rows several times more slowly than they are parsed, so each batch can be this much larger than the last. */
+const GROWTH = 4;
+export const FIRST_BATCH_BYTES = 2 ** 24;
 
-function batchesOf(files: readonly Identified[]): Identified[][] {
+/** A server is idle until the first batch is parsed, so that one is small. Not where types are inferred from it, though. */
+async function firstBatchBytes(source: RawSource): Promise<number> {
+  const { connection } = source.context;
+  const { columns, addsColumns } = startingColumns(source);
+  const isTyped = !addsColumns && columns.every(({ basis }) => basis === 'declared' || basis === 'blob');
+  return isTyped && !connection.files && (await connection.local()) !== connection ? FIRST_BATCH_BYTES : BATCH_BYTES;
+}
+
+function batchesOf(files: readonly Identified[], firstBytes: number): Identified[][] {
   const batches: Identified[][] = [];
   let bytes = 0;
   for (const identified of files) {
     const size = identified.content.size * (/\.parquet$/i.test(identified.file.path) ? 4 : 1);
     const last = batches.at(-1);
-    const isFull = !last || bytes + size > BATCH_BYTES || last.length >= BATCH_FILES;
+    const limit = Math.min(firstBytes * GROWTH ** (batches.length - 1), BATCH_BYTES);
+    const isFull = !last || bytes + size > limit || last.length >= BATCH_FILES;
     bytes = isFull ? size : bytes + size;
     if (isFull) batches.push([identified]);
     else last.push(identified);
@@ -95,9 +108,10 @@ export async function loadFiles(source: RawSource, listing: SourceFiles): Promis
   const problems = new Map(identification.problems);
   const isFirst = !source.record?.isSettled;
 
-  const load = async (batch: readonly Identified[]): Promise<void> => {
+  const load = async (batch: readonly Identified[], options?: BatchOptions): Promise<void> => {
     try {
-      for (const [path, problem] of await loadBatch(source, records, batch, isFirst)) problems.set(path, problem);
+      for (const [path, problem] of await loadBatch(source, records, batch, isFirst, options))
+        problems.set(path, problem);
     } catch (error) {
       const isOfData = error instanceof EngineError && !error.isTransient && !source.context.signal?.aborted;
       if (!isOfData || /memory|space|disk|is full|denied/i.test(error.message)) throw error;
@@ -107,8 +121,22 @@ export async function loadFiles(source: RawSource, listing: SourceFiles): Promis
       await load(batch.slice(batch.length >> 1));
     }
   };
-  for (const batch of batchesOf(identification.files.filter(({ kind }) => kind !== 'same' && kind !== 'copy')))
-    await load(batch);
+  const news = identification.files.filter(({ kind }) => kind !== 'same' && kind !== 'copy');
+  const batches = batchesOf(news, await firstBatchBytes(source));
+  let ahead: StagedBatch | undefined;
+  try {
+    for (const [index, batch] of batches.entries()) {
+      const [staged, next] = [ahead, batches[index + 1]];
+      ahead = undefined;
+      // A batch that fails now is staged again in its turn, and reported then.
+      const stageNext = async (): Promise<void> => {
+        ahead = next && (await stageBatch(source, next, isFirst).catch(() => undefined));
+      };
+      await load(batch, { staged, meanwhile: stageNext });
+    }
+  } finally {
+    await ahead?.workspace.close();
+  }
   await recordSkipped(source, records, identification);
 
   const { path, line } = source.node.at;

@@ -1,3 +1,4 @@
+import type { LoadHints } from '../../adapters/adapter.ts';
 import type { Dialect } from '../../adapters/dialect.ts';
 import { digest } from '../../core/hash.ts';
 import { listed } from '../../core/text.ts';
@@ -22,6 +23,7 @@ export interface NewRows {
   readonly rowsSql: string;
   /** Gives `origin`, `position`, `text`, `reason`, `sequence` and `context`. */
   rejectsSql(): string;
+  readonly meanwhile?: LoadHints['meanwhile'];
 }
 
 /** Rows that the warehouse has staged itself. */
@@ -91,11 +93,12 @@ async function insert(source: RawSource, added: NewRows, loadId: number, now: st
   const { connection, store } = source.context;
   const stamp = `cast(${loadId} as bigint), ${lit(now, 'timestamp')}`;
   if (added.rows > 0) {
-    const columns = [...added.columns, '_load_id', '_loaded_at'];
+    const uniform = ['_load_id', '_loaded_at'];
     const count = await connection.insertFromLocal(
       source.node.relation,
-      columns,
+      [...added.columns, ...uniform],
       `select *, ${stamp} from (${added.rowsSql})`,
+      { uniform, meanwhile: added.meanwhile },
     );
     if (count !== added.rows)
       throw new Error(`${added.rows} rows were staged for ${source.label}, but ${count} arrived`);
