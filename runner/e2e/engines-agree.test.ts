@@ -1,10 +1,30 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { packageRoot } from '../core/package-root.ts';
 import { duckdb, forEachServer } from './support/engines.ts';
-import { sensorProject } from './support/project.ts';
+import { sensorProject, type TestProject } from './support/project.ts';
 import { restrictedUser } from './support/servers.ts';
 import { needs } from './support/services.ts';
+
+/** Each table's key is a unique index, and its partition columns lead one. */
+async function expectIndexes(project: TestProject) {
+  const indexes = await project.rows(
+    `select table_name, min(non_unique), group_concat(column_name order by seq_in_index)
+     from information_schema.statistics where table_schema = database() group by table_name, index_name`,
+  );
+  const { nodes } = JSON.parse(readFileSync(join(project.targetDir, 'manifest.json'), 'utf8'));
+  const tables = Object.values(nodes).filter(
+    (node) => node.resource_type === 'model' && node.config.materialized !== 'view',
+  );
+  expect(tables.length).toBeGreaterThan(50);
+  for (const { name, config } of tables) {
+    expect(indexes).toContainEqual([name, 0, [config.unique_key].flat().join()]);
+    if (config.materialized !== 'incremental') continue;
+    const leading = new RegExp(`^${[config.partition_by].flat().join()}(,|$)`);
+    expect(indexes).toContainEqual([name, expect.anything(), expect.stringMatching(leading)]);
+  }
+}
 
 forEachServer('every model equals that of DuckDB', (engine) => {
   async function expectAgreement(data: string) {
@@ -18,6 +38,7 @@ forEachServer('every model equals that of DuckDB', (engine) => {
     expect(marts.length).toBeGreaterThan(30);
     for (const mart of marts) expect(output).toMatch(new RegExp(`\\b${mart.split('.').at(-1)} .*rows?, equal`));
     expect((await prd.ok('build')).built).toEqual([]);
+    await expectIndexes(prd);
   }
 
   it('on the samples, for a user with one database', { timeout: 600_000 }, () =>

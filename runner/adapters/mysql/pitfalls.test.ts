@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { onConnection, plainClient } from '../../e2e/support/adapters.ts';
 import { forEachServer } from '../../e2e/support/engines.ts';
+import { rowsSharingKeys } from '../../sql/fragments.ts';
 
 const LOOKALIKES = [['aaa'], ['AAA'], ['aaa '], ['ááá']];
 
@@ -72,6 +73,20 @@ forEachServer('the traps of MySQL', (engine) => {
     expect((await rows('show index from b')).map((row) => row[4])).toEqual(['p']);
     await c.applyLayout(relation('b'), { indexes: [{ columns: ['n'], unique: false }] });
     expect((await rows('show index from b')).map((row) => row[4])).toEqual(['n']);
+  });
+
+  test('finds a few keys in a large table without scanning it', async (c, { relation, rows }) => {
+    const numbers = 'with recursive r (n) as (select 1 union all select n + 1 from r where n < 5000)';
+    await c.createTableAs(relation('large'), `${numbers} select concat('k', n) as t, n, -n as x from r`);
+    await c.applyLayout(relation('large'), { key: ['t', 'n'] });
+    await c.createTableAs(relation('few'), 'select * from large limit 20');
+    const reads = async () =>
+      (await rows("show session status like 'Handler_read%'")).reduce((sum, [, count]) => sum + Number(count), 0);
+    const before = await reads();
+    expect(await rows(rowsSharingKeys(c.dialect, 'select * from large', 'select * from few', ['t', 'n']))).toHaveLength(
+      20,
+    );
+    expect((await reads()) - before).toBeLessThan(2500);
   });
 
   test('sorts, ranks and joins up long text in full', async (c, { create, relation, rows }) => {

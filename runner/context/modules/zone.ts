@@ -36,8 +36,10 @@ function formatIn(timeZone: string): Intl.DateTimeFormat {
 
 export function namedZone(name: string): Zone {
   if (name.toUpperCase() === 'UTC') return UTC;
-  const format = formatIn(name);
+  // The first formatter takes ten times as long to make as this list, which lacks only the aliases.
+  let format = Intl.supportedValuesOf('timeZone').includes(name) ? undefined : formatIn(name);
   function offsetAt(instant: bigint): bigint {
+    format ??= formatIn(name);
     const [month = 1, day = 1, year = 1, ...time] = (format.format(dateOf(instant)).match(/\d+/g) ?? []).map(Number);
     return readingOf([year, month, day, ...time]) - floorOf(instant, SECOND) * SECOND;
   }

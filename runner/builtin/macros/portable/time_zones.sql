@@ -1,4 +1,5 @@
 {% macro to_local_time(value, zone) -%}
+  {%- do etl.require_zone(zone) -%}
   {{- adapter.dispatch('to_local_time', 'etl')(value, zone) -}}
 {%- endmacro %}
 
@@ -13,6 +14,7 @@
 
 {# A repeated local time is read as the later one, and a skipped one with the offset before the change. #}
 {% macro to_utc_time(value, zone) -%}
+  {%- do etl.require_zone(zone) -%}
   {{- adapter.dispatch('to_utc_time', 'etl')(value, zone) -}}
 {%- endmacro %}
 
@@ -22,6 +24,12 @@
 
 {% macro mysql__to_utc_time(value, zone) -%}
   ({{ etl.to_timestamp(value) }} - interval {{ etl.mysql_zone_offset(value, zone, is_local=true) }} second)
+{%- endmacro %}
+
+
+{# In a view, an engine would not notice a misspelt zone until a row is read. #}
+{% macro require_zone(zone) -%}
+  {%- if execute %}{% do modules.pytz.timezone(zone) %}{% endif -%}
 {%- endmacro %}
 
 
