@@ -1,7 +1,7 @@
 import { openProject } from '../build/project.ts';
 import { didWork } from '../build/run.ts';
 import { selectWork } from '../build/selection.ts';
-import { EtlError } from '../core/errors.ts';
+import { EtlError, UsageError } from '../core/errors.ts';
 import type { Listener } from '../core/events.ts';
 import { listed } from '../core/text.ts';
 import type { Listening } from '../serve/http/access.ts';
@@ -41,6 +41,7 @@ function withoutRepeats({ reporter }: Cli): { listen: Listener; isNews(text: str
 }
 
 export async function serveCommand(cli: Cli, flags: ServeFlags, listening: Listening): Promise<void> {
+  if (flags.defer) throw new UsageError('etl serve builds all that its selection needs, so it does not take --defer');
   const { reporter } = cli;
   const log = withoutRepeats(cli);
   const say = (text: string): void => reporter.listen({ kind: 'message', level: 'info', text });
@@ -75,7 +76,7 @@ export async function serveCommand(cli: Cli, flags: ServeFlags, listening: Liste
         webhook: flags.webhook ?? (cli.io.env.ETL_WEBHOOK_URL || undefined),
         async load(context) {
           const project = await openProject(loadOptionsOf(cli, flags), context);
-          return { project, whole: selectWork(project, selectOptions, false) };
+          return { project, whole: selectWork(project, selectOptions, false), options: { warnError: flags.warnError } };
         },
         onListening(url, { schedules }) {
           reporter.result(`Serving ${url} (Ctrl-C stops it)`, { command: 'serve', url });

@@ -28,7 +28,7 @@ export async function watchCommand(cli: Cli, flags: RunFlags): Promise<void> {
     // Only the first build starts from nothing.
     const project = await projectFor(cli, 'build', { ...flags, ...(built && { fullRefresh: false }) });
     edits.follow(project.manifest);
-    const whole = selectWork(project, options, flags.only ?? false);
+    const whole = selectWork(project, options, !!(flags.only || flags.defer));
     const selection = built ? around(project, whole, editedNodes(built, project.manifest, paths)) : whole;
     if (built && selection.ids.size === 0) say('Nothing that is selected depends on it.');
     else await runAndReport(forgiving, project, selection, flags);

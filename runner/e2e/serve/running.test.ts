@@ -150,3 +150,22 @@ it('etl build --watch rebuilds what each edit affects, and outlives a mistake', 
   expect(await watch.stop()).toBe(0);
   expect(await project.rows('select n, (select count(*) from log) from c')).toEqual([[15, 1]]);
 });
+
+it('is down while another writer holds the warehouse, and then does what it missed', async () => {
+  const project = await testProject(duckdb, {
+    'etl.yml': schedules(
+      '{ name: often, select: a, every: 0.2 seconds }',
+      '{ name: seldom, select: b, every: 1 year }',
+    ),
+    'models/a.sql': table('select 1 as n'),
+    'models/b.sql': table('select 1 as n'),
+  });
+  const { adapter } = await project.open();
+  const server = await served(project, 'serve --lock-timeout 0');
+  await server.printed(/is in use by.*tried again/s);
+  expect((await fetch(`${server.url}/healthz`)).status).toBe(503);
+  expect(await (await fetch(`${server.url}/metrics`)).text()).toContain('\netl_warehouse_up 0\n');
+  await adapter.close();
+  await server.printed(/Recovered: the run/);
+  expect(await rowsIn(server, 'b')).toBe(1);
+});

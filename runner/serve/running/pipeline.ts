@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { RunOptions } from '../../build/options.ts';
 import { type CommandContext, type Project, projectOf } from '../../build/project.ts';
 import { didWork, type RunReport, run } from '../../build/run.ts';
 import type { Selection } from '../../build/selection.ts';
@@ -7,7 +8,15 @@ import type { RunEvent } from '../../core/events.ts';
 import type { StateView } from '../api.ts';
 import { Alarm } from './alarm.ts';
 import type { Edits } from './edits.ts';
-import { type Changes, PROJECT_FILES, type Problem, Problems, problemView, WHOLE_RUN } from './problems.ts';
+import {
+  type Changes,
+  isOperation,
+  PROJECT_FILES,
+  type Problem,
+  Problems,
+  problemView,
+  WHOLE_RUN,
+} from './problems.ts';
 import { around, completed, editedNodes, narrowed, union } from './scope.ts';
 import { type Entry, nextTurn, scheduleView, timetable } from './timetable.ts';
 
@@ -19,6 +28,7 @@ export interface Loaded {
   readonly project: Project;
   /** All that may be built. */
   readonly whole: Selection;
+  readonly options: RunOptions;
 }
 
 /** One pass of the loop. It has no report if nothing was due, or if the run could not be made at all. */
@@ -76,10 +86,12 @@ export class Pipeline {
   async #reload(paths: readonly string[]): Promise<Job[]> {
     try {
       const before = this.project.manifest;
-      const { project, whole } = await this.#load();
+      const loaded = await this.#load();
+      const { project, whole } = loaded;
       this.#entries = timetable(project, whole, this.#entries);
-      this.#loaded = { project, whole };
+      this.#loaded = loaded;
       this.#problems.clear(PROJECT_FILES);
+      this.#problems.hasten();
       for (const { id } of this.#problems.all()) if (id in before.nodes && !whole.ids.has(id)) this.#problems.clear(id);
       return [{ reason: 'edit', selection: around(project, whole, editedNodes(before, project.manifest, paths)) }];
     } catch (error) {
@@ -118,21 +130,24 @@ export class Pipeline {
     this.#context.emit(event);
   };
 
-  async #run(jobs: readonly Job[], selection: Selection): Promise<RunReport | undefined> {
+  async #run(jobs: readonly Job[], selection: Selection, dueBy: number): Promise<RunReport | undefined> {
     let report: RunReport | undefined;
     try {
-      report = await run(projectOf(this.project.manifest, { ...this.#context, emit: this.#listen }), selection);
+      report = await run(
+        projectOf(this.project.manifest, { ...this.#context, emit: this.#listen }),
+        selection,
+        this.#loaded.options,
+      );
       this.#problems.clear(WHOLE_RUN);
-      this.#problems.record(report.results, selection);
+      this.#problems.record(report.results, selection, dueBy);
     } catch (error) {
-      const earlier = this.#problems.all().find(({ id }) => id === WHOLE_RUN)?.during;
-      this.#problems.fail(WHOLE_RUN, 'the run', formatError(error), union([selection, earlier ?? selection]));
+      this.#problems.fail(WHOLE_RUN, 'the run', formatError(error), selection);
     }
     this.#running = undefined;
     this.#lastRunAt = new Date();
     for (const entry of jobs.flatMap(({ entries = [] }) => entries)) {
       entry.lastAt = Date.now();
-      const isHit = this.#problems.all().some(({ id }) => entry.selection.ids.has(id) || id.startsWith('operation.'));
+      const isHit = this.#problems.all().some(({ id }) => entry.selection.ids.has(id) || isOperation(id));
       if (report && !isHit) entry.lastSuccessAt = entry.lastAt;
     }
     return report;
@@ -151,7 +166,7 @@ export class Pipeline {
       jobs.push(...this.#due(now));
       const selection = union(jobs.map((job) => job.selection));
       const isRun = selection.ids.size > 0 || !this.#lastRunAt;
-      const report = isRun ? await this.#run(jobs, selection) : undefined;
+      const report = isRun ? await this.#run(jobs, selection, now) : undefined;
       if (signal.aborted) return;
       this.#problems.postpone(now);
       yield {

@@ -14,7 +14,7 @@ it('doubles the wait after each failed retry, up to five minutes, and starts ane
     waits.push((problems.all()[0].retryAt - now) / 1000);
   }
   expect(waits).toEqual([2, 4, 8, 16, 32, 64, 128, 256, 300, 300]);
-  problems.record([{ id: 'a', status: 'success' }], during);
+  problems.record([{ id: 'a', status: 'success' }], during, 0);
   problems.fail('a', 'a', 'broken', during, 0);
   expect(problems.all()[0].retryAt).toBe(2000);
 });
@@ -23,10 +23,19 @@ it('keeps a problem open, and waiting, when its retry is held back by another', 
   const problems = new Problems();
   problems.fail('a', 'a', 'broken', during, 0);
   expect(problems.changes().began).toHaveLength(1);
-  problems.record([{ id: 'a', status: 'skipped' }], during, 2500);
+  problems.record([{ id: 'a', status: 'skipped' }], during, 2000, 2500);
   problems.postpone(2000, 2500);
   expect(problems.all()[0].retryAt).toBe(6500);
   expect(problems.changes()).toEqual({ began: [], ended: [] });
+});
+
+it('takes only its own retry as proof that an operation works again', () => {
+  const problems = new Problems();
+  problems.record([{ id: 'operation.shop.lake', name: 'lake', status: 'error', error: 'down' }], during, 0, 0);
+  problems.record([], during, 1000, 1000);
+  expect(problems.all()).toHaveLength(1);
+  problems.record([], during, 2000, 2000);
+  expect(problems.all()).toEqual([]);
 });
 
 it('puts turns on the clock', () => {

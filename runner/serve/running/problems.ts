@@ -3,6 +3,7 @@ import type { Selection } from '../../build/selection.ts';
 import type { NodeResult } from '../../core/events.ts';
 import { redact } from '../../core/secrets.ts';
 import type { ProblemView } from '../api.ts';
+import { union } from './scope.ts';
 
 const FIRST_DELAY_SECONDS = 2;
 const LONGEST_DELAY_SECONDS = 300;
@@ -10,6 +11,8 @@ const LONGEST_DELAY_SECONDS = 300;
 /** The ids of problems that are no node's. */
 export const WHOLE_RUN = 'run';
 export const PROJECT_FILES = 'project';
+
+export const isOperation = (id: string): boolean => id.startsWith('operation.');
 
 export interface Problem {
   readonly id: string;
@@ -55,22 +58,39 @@ export class Problems {
     const isEarly = earlier?.during && earlier.retryAt > now;
     const attempts = (earlier?.attempts ?? 0) + (isEarly ? 0 : 1);
     const retryAt = isEarly ? earlier.retryAt : during ? now + backoffSeconds(attempts) * 1000 : Infinity;
-    this.#open.set(id, { id, name, message: redact(message), since: earlier?.since ?? now, attempts, during, retryAt });
+    const both = during && earlier?.during ? union([earlier.during, during]) : during;
+    this.#open.set(id, {
+      id,
+      name,
+      message: redact(message),
+      since: earlier?.since ?? now,
+      attempts,
+      during: both,
+      retryAt,
+    });
   }
 
   clear(id: string): void {
     this.#open.delete(id);
   }
 
-  record(results: readonly NodeResult[], during: Selection, now = Date.now()): void {
-    const reported = new Set(results.map(({ id }) => id));
-    // Hooks have a result only when they fail.
-    for (const { id } of this.all()) if (id.startsWith('operation.') && !reported.has(id)) this.clear(id);
+  /** `dueBy` is when the run was planned: it took along each retry that was due then. */
+  record(results: readonly NodeResult[], during: Selection, dueBy: number, now = Date.now()): void {
+    // Hooks and the lake may leave no result, and may get through a narrower run, so only their retry can clear them.
+    const failed = new Set(results.filter(isFailure).map(({ id }) => id));
+    for (const { id, retryAt } of this.all())
+      if (isOperation(id) && retryAt <= dueBy && !failed.has(id)) this.clear(id);
     for (const result of results) {
       const { id, name, at, status, error, summary } = result;
       if (isFailure(result)) this.fail(id, name, error ?? `${at.path}:${at.line}: ${name}: ${summary}`, during, now);
-      else if (status !== 'skipped') this.clear(id);
+      else if (status !== 'skipped' && !isOperation(id)) this.clear(id);
     }
+  }
+
+  /** Makes every retry due, as after an edit that may have mended it. */
+  hasten(): void {
+    for (const problem of this.all())
+      if (problem.during) this.#open.set(problem.id, { ...problem, retryAt: Date.now() });
   }
 
   /** Those that were due, and that a run did not get as far as, wait again. */
