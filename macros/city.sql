@@ -3,18 +3,15 @@
 
   A record counts until the next one, so at most one matches. Each is listed under its own slot of time and under the
   next, so that the join is on equal slots: on the device alone, it would compare every pair of a device's rows.
+  The window is beside the slot so that MySQL stores both, and can index the slot.
 #}
 {% macro left_join_latest(records, points, minutes) -%}
   left join (
     select
-      spans.*,
-      {{ add_time(time_bucket('spans.timestamp', minutes, 'minute'), 'steps.step * ' ~ minutes, 'minute') }} as slot
-    from (
-      select
-        {{ records }}.*,
-        lead(timestamp) over (partition by device_id order by timestamp, _sequence) as replaced_at
-      from {{ records }}
-    ) as spans
+      {{ records }}.*,
+      {{ add_time(time_bucket('timestamp', minutes, 'minute'), 'step * ' ~ minutes, 'minute') }} as slot,
+      lead(timestamp) over (partition by step, device_id order by timestamp, _sequence) as replaced_at
+    from {{ records }}
     cross join (select 0 as step union all select 1) as steps
   ) as {{ records }}
     on {{ records }}.device_id = {{ points }}.device_id
