@@ -2,7 +2,7 @@ import { connect, type Socket } from 'node:net';
 import { listen } from './servers.ts';
 
 /** Where a statement's text starts in a framed ExecuteStatement call. */
-const STATEMENT_AT = 94;
+const STATEMENT_AT = 96;
 
 /** `before`: the server never gets the statement. `after`: it runs to its end, and the client never hears of that. */
 export type Cut = 'before' | 'after';
