@@ -93,6 +93,8 @@ export interface Connection {
   createTable(relation: RelationName, columns: readonly ColumnDefinition[], layout?: TableLayout): Promise<void>;
   /** Gives the number of rows. */
   createTableAs(relation: RelationName, sql: string): Promise<number>;
+  /** A cheaper place for a table that will never be published. Any connection can read it. */
+  scratch?(relation: RelationName): Promise<RelationName>;
   /** Adds a layout to a filled table. Indexes that it already has are left alone. */
   applyLayout(relation: RelationName, layout: TableLayout): Promise<void>;
   /** Creates a view, or replaces what `replaces` says is there, with no moment at which the name is missing. */

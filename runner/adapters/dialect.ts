@@ -38,6 +38,8 @@ export interface Dialect {
 }
 
 export interface AliasedTable {
+  /** No two of its rows match the same row, so a plain join cannot multiply them. */
+  readonly isDistinct?: boolean;
   readonly sql: string;
   readonly alias: string;
 }

@@ -139,6 +139,30 @@ forEachEngine('the partitions strategy', (engine) => {
     await project.ok('verify');
   });
 
+  it('changes a few rows of a large partition by their key, and finds a key that another partition holds', async () => {
+    const project = await eventProject(engine, {
+      'models/latest.sql': `${partitioned('day', ['id', 'shop'])} select day, id, shop, amount from (
+        select events.*, row_number() over (partition by id, shop order by arrival desc) as recency
+        from {{ changed_partitions(ref('stg_events')) }} as events) as ranked where recency = 1 and amount > 0`,
+      'models/by_shop.sql': `${partitioned('shop', ['id', 'happened_at'])}
+        select shop, id, happened_at from {{ changed_partitions(ref('stg_events')) }} where amount = 7`,
+    });
+    const line = (id, shop, amount) => `${id},2025-06-01 10:00:00,${shop},${amount}`;
+    project.arrive(...Array.from({ length: 300 }, (_, id) => line(id, id % 2 ? 'a' : '', id === 9 ? 7 : 1)));
+    await project.ok('build');
+    project.arrive(line(0, '', 5), line(1, 'a', 0), line(2, '', 0), line(2, 'b', 6), line(300, '', 8));
+    await project.ok('build');
+    expect(await project.rows('select id, shop, amount from latest where id < 4 or id = 300 order by id')).toEqual([
+      [0, null, 5],
+      [2, 'b', 6],
+      [3, 'a', 1],
+      [300, null, 8],
+    ]);
+    await project.ok('verify');
+    project.arrive(line(9, 'b', 7));
+    expect((await project.run('build')).results.by_shop.message).toContain('duplicate key: 2 rows with id = 9');
+  });
+
   it('rebuilds in full when it cannot know better, and says why', async () => {
     const project = await eventProject(engine, {
       'seeds/rates.csv': 'rate\n2\n',

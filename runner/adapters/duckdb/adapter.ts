@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { messageOf, UsageError } from '../../core/errors.ts';
 import type { DuckdbTarget } from '../../project/target.ts';
 import type { Adapter, Connection, FunctionKind, OpenOptions } from '../adapter.ts';
-import { DuckdbConnection } from './connection.ts';
+import { DuckdbConnection, SCRATCH } from './connection.ts';
 import { duckdbDialect } from './dialect.ts';
 import { readFunctionKinds } from './functions.ts';
 import { holdInstance } from './instance.ts';
@@ -33,11 +33,18 @@ export async function openDuckdb(target: DuckdbTarget, options: OpenOptions): Pr
   const idle: DuckdbConnection[] = [];
   const setup = sessionSetup(target, options);
   let functionKinds: Promise<(name: string) => FunctionKind> | undefined;
+  let scratch: Promise<unknown> | undefined;
+  const attachScratch = (): Promise<unknown> =>
+    (scratch ??= withConnection((connection) => connection.run(`attach ':memory:' as ${SCRATCH}`)));
 
   async function withConnection<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     let connection = idle.pop();
     if (!connection) {
-      connection = new DuckdbConnection(await instance.connect(), options.signal);
+      connection = new DuckdbConnection(
+        await instance.connect(),
+        options.signal,
+        options.access === 'write' ? attachScratch : undefined,
+      );
       all.push(connection);
       for (const statement of setup) await connection.run(statement);
     }

@@ -9,14 +9,17 @@ import { chunkRows, columnOf, resultColumns } from './values.ts';
 
 const { quote, literal, relation: named } = duckdbDialect;
 const ROWS_PER_INSERT = 1000;
+export const SCRATCH = 'etl_scratch';
 
 export class DuckdbConnection implements Connection {
   readonly dialect: Dialect = duckdbDialect;
   readonly #driver: DuckDBConnection;
   readonly #signal: AbortSignal | undefined;
+  readonly #attachScratch: (() => Promise<unknown>) | undefined;
   #inTransaction = false;
 
-  constructor(driver: DuckDBConnection, signal?: AbortSignal) {
+  constructor(driver: DuckDBConnection, signal?: AbortSignal, attachScratch?: () => Promise<unknown>) {
+    this.#attachScratch = attachScratch;
     this.#driver = driver;
     this.#signal = signal;
   }
@@ -116,6 +119,14 @@ export class DuckdbConnection implements Connection {
   async createTableAs(relation: RelationName, sql: string): Promise<number> {
     const { rows } = await this.query(`create table ${named(relation)} as (${sql}\n)`);
     return Number(rows[0]?.[0] ?? 0);
+  }
+
+  /** In memory a table is neither compressed nor logged, and it spills to disk when it must. */
+  async scratch(relation: RelationName): Promise<RelationName> {
+    // A transaction can write to only one database.
+    if (this.#inTransaction || !this.#attachScratch) return relation;
+    await this.#attachScratch();
+    return { database: SCRATCH, schema: 'main', identifier: relation.identifier };
   }
 
   async applyLayout(): Promise<void> {

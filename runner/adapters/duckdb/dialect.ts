@@ -76,5 +76,7 @@ export const duckdbDialect: Dialect = {
     ) group by ${list} having sum(etl_side) <> 0`;
   },
   deleteMatching: (table, other, on) =>
-    `delete from ${table.sql} as ${table.alias} where exists (select 1 from ${other.sql} as ${other.alias} where ${on})`,
+    other.isDistinct
+      ? `delete from ${table.sql} as ${table.alias} using ${other.sql} as ${other.alias} where ${on}`
+      : `delete from ${table.sql} as ${table.alias} where exists (select 1 from ${other.sql} as ${other.alias} where ${on})`,
 };

@@ -25,9 +25,11 @@ export async function compareContent(
     const { rows } = await connection.query(`select 1 from ${difference} as etl_difference limit 1`);
     return { kind: rows.length > 0 ? 'different' : 'same' };
   }
-  const { table, rows } = await work.fill(
+  const { table, rows } = await work.fillScratch(
     connection,
     `select ${columnList(dialect, columns)} from ${difference} as etl_difference`,
   );
-  return rows > 0 ? { kind: 'listed', rows: `select * from ${dialect.relation(table)}` } : { kind: 'same' };
+  return rows > 0
+    ? { kind: 'listed', rows: `select * from ${dialect.relation(table)}`, count: rows, hasReaders: true }
+    : { kind: 'same' };
 }

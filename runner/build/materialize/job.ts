@@ -33,8 +33,8 @@ export interface Job<N extends BuiltNode = BuiltNode> {
 export type Content =
   | { readonly kind: 'same' }
   | { readonly kind: 'different' }
-  /** `rows` selects those that were added or removed. */
-  | { readonly kind: 'listed'; readonly rows: string };
+  /** `rows` selects those that were added or removed. They are logged if the change log `hasReaders`. */
+  | { readonly kind: 'listed'; readonly rows: string; readonly count: number; readonly hasReaders: boolean };
 
 /** Queries over a table of which some rows are being replaced. */
 export interface RowChange {

@@ -46,11 +46,35 @@ async function refuseStrays(job: Job<ModelNode>, batch: RelationName, read: Part
   });
 }
 
+/** Refuses a key that a partition outside `condition` holds already. Only a row that changed can bring one. */
+async function refuseClashes(
+  job: Job<ModelNode>,
+  { content, columns }: Change,
+  added: string,
+  condition: string,
+): Promise<void> {
+  const { connection, node, target } = job;
+  const { uniqueKey, partitionBy } = node.config;
+  const keyColumns = uniqueKey.flatMap((part) => findColumn(columns, part) ?? []);
+  if (content.kind === 'same' || uniqueKey.length === 0 || partitionBy.every((name) => findColumn(keyColumns, name)))
+    return;
+  const kept = `select * from ${connection.dialect.relation(target)} where ${condition} is not true`;
+  const clashes = rowsSharingKeys(
+    connection.dialect,
+    kept,
+    content.kind === 'listed' ? content.rows : added,
+    uniqueKey,
+  );
+  if ((await connection.query(`select 1 from ${bracket(clashes)} as etl_clashes limit 1`)).rows.length > 0) {
+    await requireUnique(job, `${clashes} union all ${added}`, uniqueKey);
+  }
+}
+
 /** Replaces exactly the partitions that a change reaches, or the whole table when that cannot be shown to be enough. */
 export async function stagePartitions(job: Job<ModelNode>): Promise<Change> {
   const { session, connection, node, assessment, target } = job;
   const { dialect } = connection;
-  const { uniqueKey, partitionBy } = node.config;
+  const { uniqueKey } = node.config;
   const compiled = queryOf(job);
   const inputs = await resolveInputs(session, connection, node, compiled);
   const since = assessment.previous?.inputs;
@@ -62,7 +86,9 @@ export async function stagePartitions(job: Job<ModelNode>): Promise<Change> {
     const condition = inPartitions(dialect, inputs[index]?.by ?? [], plan.read[index] ?? plan.replaced);
     return `(select * from ${whole} where ${condition})`;
   });
-  const { table: batch, rows: produced } = await fillFrom(job, inOrder(job, sql));
+  const { table: batch, rows: produced } = await (node.config.contractEnforced
+    ? fillFrom(job, inOrder(job, sql))
+    : job.work.fillScratch(connection, job.finish(inOrder(job, sql))));
   const columns = await connection.columns(target);
   const incoming = await connection.columns(batch);
   const fits = columns.every(
@@ -81,14 +107,6 @@ export async function stagePartitions(job: Job<ModelNode>): Promise<Change> {
 
   const added = `select * from ${dialect.relation(batch)}`;
   await requireUnique(job, added, uniqueKey);
-  const keyColumns = uniqueKey.flatMap((part) => findColumn(columns, part) ?? []);
-  if (uniqueKey.length > 0 && !partitionBy.every((name) => findColumn(keyColumns, name))) {
-    const kept = `select * from ${dialect.relation(target)} where ${condition} is not true`;
-    const clashes = rowsSharingKeys(dialect, kept, added, uniqueKey);
-    if ((await connection.query(`select 1 from ${bracket(clashes)} as etl_clashes limit 1`)).rows.length > 0) {
-      await requireUnique(job, `${clashes} union all ${added}`, uniqueKey);
-    }
-  }
   const summary = `${counted(rows, 'row')} for ${counted(plan.changed, 'changed partition')}`;
   const change = await replaceRows(job, {
     batch,
@@ -98,5 +116,6 @@ export async function stagePartitions(job: Job<ModelNode>): Promise<Change> {
     removal: { kind: 'where', condition },
     isKeyUnique: true,
   });
+  await refuseClashes(job, change, added, condition);
   return { ...change, provenKey: uniqueKey.length > 0 ? uniqueKey : undefined };
 }

@@ -1,15 +1,19 @@
+import type { Connection } from '../../adapters/adapter.ts';
 import type { RelationName } from '../../core/relation.ts';
 import type { Column } from '../../core/table.ts';
-import { bracket } from '../../sql/fragments.ts';
+import { bracket, columnOrExpression, rowsSharingKeys } from '../../sql/fragments.ts';
 import { columnList } from '../../state/change-log.ts';
 import { compareContent } from './compare-content.ts';
 import { requireConstraints } from './contract.ts';
 import type { Change, Job } from './job.ts';
-import { layoutOf, requireUniqueIndexes } from './keys.ts';
+import { keyOf, layoutOf, requireUniqueIndexes } from './keys.ts';
 
 /** The aliases that dbt's `incremental_predicates` use. */
 export const DESTINATION = 'DBT_INTERNAL_DEST';
 export const SOURCE = 'DBT_INTERNAL_SOURCE';
+
+/** Below this many rows, finding out which of them differ costs more than writing all. */
+const FEWEST_BY_KEY = 200;
 
 /** Which published rows make way. */
 export type Removal =
@@ -37,6 +41,30 @@ export function removalConditions(removal: Removal): { removed: string; kept: st
   return { removed, kept: `not ${removed}` };
 }
 
+/** Replaces, of the rows that meet `condition`, only those whose key is among the `changed` rows. */
+async function writeByKey(
+  job: Job,
+  connection: Connection,
+  condition: string,
+  changed: string,
+  added: string,
+  list: string,
+): Promise<void> {
+  const { dialect } = connection;
+  const target = dialect.relation(job.target);
+  const parts = keyOf(job).map((part) => columnOrExpression(dialect, part));
+  const keys = `select distinct ${parts.map((part, index) => `${part} as etl_key_${index}`)} from ${bracket(changed)} as etl_changed`;
+  const on = [condition, ...parts.map((part, index) => dialect.same(part, `${SOURCE}.etl_key_${index}`))].join(' and ');
+  await connection.run(
+    dialect.deleteMatching(
+      { sql: target, alias: DESTINATION },
+      { sql: bracket(keys), alias: SOURCE, isDistinct: true },
+      on,
+    ),
+  );
+  await connection.run(`insert into ${target} (${list}) ${rowsSharingKeys(dialect, added, changed, keyOf(job))}`);
+}
+
 /** The change that deletes some of the target's rows and inserts a batch. Every incremental strategy ends in one. */
 export async function replaceRows(job: Job, replacement: Replacement): Promise<Change> {
   const { batch, rows, columns, removal, summary } = replacement;
@@ -54,21 +82,36 @@ export async function replaceRows(job: Job, replacement: Replacement): Promise<C
   await requireUniqueIndexes(job, all);
   await requireConstraints(job, all);
 
+  // A late row leaves most of its partition as it was. Where files are rewritten whole, that would save nothing.
+  const mayWriteByKey =
+    removal.kind === 'where' &&
+    replacement.isKeyUnique &&
+    keyOf(job).length > 0 &&
+    rows >= FEWEST_BY_KEY &&
+    !job.session.adapter.capabilities.oneTablePerCommit;
   const isEmpty = rows === 0 && removal.kind !== 'where';
   const content = isEmpty
     ? ({ kind: 'same' } as const)
-    : await compareContent(job, rowChange.removed, rowChange.added, columns);
+    : await compareContent(
+        mayWriteByKey ? { ...job, tracking: 'which' } : job,
+        rowChange.removed,
+        rowChange.added,
+        columns,
+      );
   return {
     kind: 'table',
     candidate: content.kind === 'same' ? target : bracket(all),
     columns,
-    content,
+    content: content.kind === 'listed' ? { ...content, hasReaders: job.tracking === 'which' } : content,
     rowChange,
     rows,
     summary,
     layout: layoutOf(job, columns, replacement.isKeyUnique ?? false),
     async write(connection) {
       if (content.kind === 'same') return;
+      if (mayWriteByKey && content.kind === 'listed' && content.count < rows / 2) {
+        return writeByKey(job, connection, removal.condition, content.rows, rowChange.added, list);
+      }
       if (removal.kind === 'where') await connection.run(`delete from ${target} where ${removal.condition}`);
       if (removal.kind === 'matching') {
         const other = { sql: removal.other, alias: SOURCE };

@@ -32,6 +32,15 @@ export class WorkArea {
     return { table, rows: await connection.createTableAs(table, sql) };
   }
 
+  /** Fills a table that is only going to be read from. */
+  async fillScratch(connection: Connection, sql: string): Promise<{ table: RelationName; rows: number }> {
+    const inPlace = this.name();
+    const table = (await connection.scratch?.(inPlace)) ?? inPlace;
+    this.#tables.delete(inPlace);
+    this.#tables.add(table);
+    return { table, rows: await connection.createTableAs(table, sql) };
+  }
+
   /** That table was published, and has another name now. */
   forget(table: RelationName): void {
     this.#tables.delete(table);

@@ -68,7 +68,8 @@ function oneColumn(
   const conditions = present.length < cells.length ? [`${(isDay && dayOf) || sql} is null`] : [];
   const list = `${sql} in (${present.map((cell) => literalOf(dialect, cell, column)).join(', ')})`;
   const days = isDay ? present.map((cell) => toOrdinal(cell, 'date')) : [];
-  if (!isDay || !days.every((day) => day !== undefined)) {
+  // A short list prunes better than ranges do, where it can be of the column itself.
+  if (!isDay || !days.every((day) => day !== undefined) || (!dayOf && days.length <= MOST_RANGES)) {
     return anyOf([...conditions, ...ranges.map(between), ...(present.length > 0 ? [list] : [])]);
   }
   const runs = mergeRanges([...ranges, ...days.map((day): Range => [day, day])], DAY);

@@ -21,7 +21,10 @@ export function isStaged(draft: Draft): draft is Staged {
 
 /** The changed rows to log, when they are known and the log's columns still describe them. */
 function rowsToLog({ change, assessment: { previous } }: Staged): string | undefined {
-  return change.content.kind === 'listed' && previous && haveSameColumns(previous.columns, change.columns)
+  return change.content.kind === 'listed' &&
+    change.content.hasReaders &&
+    previous &&
+    haveSameColumns(previous.columns, change.columns)
     ? change.content.rows
     : undefined;
 }
