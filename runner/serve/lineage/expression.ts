@@ -26,13 +26,13 @@ const BEFORE_VALUE = words(
   'when then else and or not by distinct in between like ilike case from where div mod regexp interval',
 );
 /** A word after one of these, or after a value, is syntax, such as a type or a unit. */
-const BEFORE_SYNTAX = words('as is nulls ignore respect unbounded current collate using at with without time double');
+const BEFORE_SYNTAX = words('is nulls ignore respect unbounded current collate using at with without time double');
 const KEYWORDS = words(
   'case when not null true false distinct interval partition order rows range groups where unbounded current both leading trailing ' +
     'from all binary current_date current_time current_timestamp localtime localtimestamp',
 );
 const TAKES_UNIT_FIRST = words('extract timestampdiff timestampadd');
-const NOT_TRACED = words('select lambda columns unnest convert exists');
+const NOT_TRACED = words('select lambda for columns unnest convert exists');
 
 export function merged(parts: readonly (Lineage | undefined)[], isCopy: boolean): Lineage | undefined {
   if (parts.includes(undefined)) return undefined;
@@ -70,7 +70,9 @@ function columnsIn(terms: readonly Term[], scope: Scope, caller = ''): (Lineage 
     if (word === '*' && (index === 0 || previous === '.') && !(caller === 'count' && terms.length === 1))
       throw new Uncertain();
     if (term.inner) found.push(...columnsIn(term.inner, scope, previous));
-    if (!isName(term)) continue;
+    if (!isName(term) || previous === 'as' || previous === ':') continue;
+    // A member of a struct.
+    if (previous === '.') throw new Uncertain();
 
     const parts = dottedName(terms, index).map(({ value }) => value);
     const isFirst = index === 0;
@@ -78,8 +80,7 @@ function columnsIn(terms: readonly Term[], scope: Scope, caller = ''): (Lineage 
     const after = terms[index + 1];
     if (syntaxOf(after) === '(' && parts.length === 1) continue;
     const isColumn = candidates(scope, parts).length > 0;
-    const isOperand =
-      isFirst || BEFORE_VALUE.has(previous) || (before?.kind === 'symbol' && !before.inner && previous !== ':');
+    const isOperand = isFirst || BEFORE_VALUE.has(previous) || (before?.kind === 'symbol' && !before.inner);
     if (term.kind === 'name' || parts.length > 1)
       found.push(syntaxOf(after) === '(' ? undefined : lookUp(scope, parts));
     else if (after?.kind === 'string' && isOperand) continue;

@@ -49,6 +49,7 @@ describe('column lineage', () => {
     ['select sum(a) over w as x from t window w as (order by b)', 'x?'],
     ['select sum(a) over (rows unbounded preceding) as x from t', 'x?'],
     ['select to_json(t) as x, a.field as y, {a: b} as z from t', 'x? y? z?'],
+    ['select (b).a as x, [a for a in b] as y, cast(b as "date") as z from t', 'x? y? z<t.b'],
     ['select a at time zone day as x from t', 'x?'],
     ['select id from t join u using (id)', undefined],
     ['select * from t natural join u', undefined],
