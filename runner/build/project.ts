@@ -4,6 +4,7 @@ import { createRenderer } from '../context/create-renderer.ts';
 import { Environment } from '../context/environment.ts';
 import type { Invocation, Renderer } from '../context/renderer.ts';
 import type { Listener } from '../core/events.ts';
+import { leaveUnmasked } from '../core/secrets.ts';
 import { buildGraph, type Graph } from '../graph/graph.ts';
 import type { StreamConnections } from '../ingest/stream/connections.ts';
 import { loadProject } from '../project/load-project.ts';
@@ -56,6 +57,7 @@ export async function openProject(options: LoadOptions, context: CommandContext)
   let invocation: Invocation | undefined;
   const once = (target: Target): Invocation => (invocation ??= invocationFor(context, target));
   const manifest = await loadProject(options, once);
+  leaveUnmasked(Object.keys(manifest.nodes));
   for (const { message, at } of manifest.warnings) context.emit({ kind: 'message', level: 'warn', text: message, at });
   return projectOf(manifest, { env: options.env, ...context }, once(manifest.target));
 }

@@ -9,6 +9,11 @@ export function registerSecret(value: string): void {
   for (const form of [value, encodeURIComponent(value), JSON.stringify(value).slice(1, -1)]) secrets.add(form);
 }
 
+/** A password such as `test` that is part of the project's own names would corrupt them if masked, and so be given away. */
+export function leaveUnmasked(names: readonly string[]): void {
+  for (const secret of secrets) if (names.some((name) => name.includes(secret))) secrets.delete(secret);
+}
+
 /** Text as it may be printed or stored: without registered secrets, and without the passwords of URLs. */
 export function redact(text: string): string {
   let safe = text.replace(/(:\/\/[^\s:/@"]{0,200}:)[^\s"]{1,500}@/g, '$1*****@');

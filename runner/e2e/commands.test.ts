@@ -119,3 +119,14 @@ it('shows templates the flags that were typed', async () => {
   await project.ok('run', '--fail-fast', '--select', 'm', '--vars', '{n: 3}');
   expect(await project.rows('select * from m')).toEqual([['True m 3']]);
 });
+
+it('keeps ids whole when a password is a word of the project', async () => {
+  const project = await testProject(duckdb, { 'models/m.sql': "select '{{ target.name }}' as x" });
+  project.write({
+    'profiles.yml':
+      'shop:\n  outputs:\n    default: { type: duckdb, path: "{{ env_var(\'DBT_ENV_SECRET_X\') }}.duckdb" }\n',
+  });
+  project.env.DBT_ENV_SECRET_X = 'shop';
+  await project.ok('build');
+  expect(readFileSync(project.path('target/run_results.json'), 'utf8')).toContain('"model.shop.m"');
+});
