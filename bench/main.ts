@@ -74,7 +74,7 @@ for (const { name, run } of values.install ? [] : named.length > 0 ? named : CAS
   const folder = join(WORK, name);
   mkdirSync(folder, { recursive: true });
   try {
-    for await (const figure of await run({ ...settings, folder })) {
+    for await (const figure of run({ ...settings, folder })) {
       console.log(`${name}: ${values.smoke ? `ran ${figure.name}` : describeFigure(figure)}`);
     }
     remove(WORK, name);

@@ -2,8 +2,11 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Bench, Case } from '../support/case.ts';
 import { FarmHistory } from '../support/farm-history.ts';
-import { etl, figureOf, type Measured, node } from '../support/process.ts';
+import { etl, expectSaid, type Measured } from '../support/process.ts';
+import { bareOpen, race } from '../support/race.ts';
+import { count } from '../support/report.ts';
 
+const ROWS = 5_000_000;
 const NEW_ROWS = 5000;
 
 interface Warehouse {
@@ -30,55 +33,32 @@ function farmWarehouse(bench: Bench, name: string, rows: number, days: number): 
 
 export const incremental: Case = {
   name: 'incremental',
-  async run(bench) {
-    const year = farmWarehouse(bench, 'year', 5_000_000, 365);
-    const shorter = farmWarehouse(bench, 'shorter', 500_000, 37);
-    const thinner = farmWarehouse(bench, 'thinner', 500_000, 365);
-    const repeat = <T>(count: number, action: () => T): T[] => Array.from({ length: count }, action);
-
-    const full = repeat(bench.rounds, () => {
+  async *run(bench) {
+    const year = farmWarehouse(bench, 'year', ROWS, 365);
+    const full = Array.from({ length: bench.slowRounds }, () => {
       rmSync(year.path, { force: true });
       return year.run('build');
     });
+
+    const readings = `${count(bench.size(ROWS))} readings`;
+    const idle = (): Measured => expectSaid(year.run('build'), 'Nothing to do');
+    yield* race({ ...bench, rounds: bench.rounds * 3 }, `nothing to do on ${readings}`, idle, [bareOpen(year.path, 3)]);
+
+    const shorter = farmWarehouse(bench, 'shorter', ROWS / 10, 37);
+    const thinner = farmWarehouse(bench, 'thinner', ROWS / 10, 365);
     for (const small of [shorter, thinner]) small.run('build');
-    const updates = repeat(bench.rounds, () => ({
-      year: year.update(),
-      shorter: shorter.update(),
-      thinner: thinner.update(),
-    }));
+    const ours: Measured[] = [];
+    const update = (): Measured => {
+      const measured = year.update();
+      ours.push(measured);
+      return measured;
+    };
+    const name = `${count(bench.size(NEW_ROWS))} new and late rows on ${readings}`;
+    yield* race(bench, name, update, [
+      { name: 'on a tenth of the days', target: 2, run: shorter.update },
+      { name: 'on a tenth of the rows a day', target: 2, run: thinner.update },
+    ]);
+    yield { name, ours, baselineName: 'the full build', baseline: full, target: 0.1 };
     year.run('verify');
-
-    const idle = repeat(bench.rounds * 3, () => ({
-      ours: year.run('build'),
-      bare: node(['bench/support/open-duckdb.js', year.path]),
-    }));
-    if (!idle.every(({ ours }) => ours.stdout.includes('Nothing to do')))
-      throw new Error('a build with nothing new did some work');
-
-    const ours = updates.map((round) => round.year);
-    return [
-      figureOf('5,000 new and late rows on 5M', ours, 'the full build', full, 0.1),
-      figureOf(
-        'the same',
-        ours,
-        'on a tenth of the days',
-        updates.map((round) => round.shorter),
-        2,
-      ),
-      figureOf(
-        'the same',
-        ours,
-        'on a tenth of the rows a day',
-        updates.map((round) => round.thinner),
-        2,
-      ),
-      figureOf(
-        'nothing to do on 5M',
-        idle.map((round) => round.ours),
-        'bare Node opening DuckDB',
-        idle.map(({ bare }) => bare),
-        3,
-      ),
-    ];
   },
 };

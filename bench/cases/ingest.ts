@@ -1,147 +1,120 @@
-import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { JsonObject } from '../../runner/core/json.ts';
 import { farmReadings } from '../../sources/simulator/pipelines/farm.ts';
 import { DEFAULT_SCENARIO } from '../../sources/simulator/scenario.ts';
-import type { Bench, Case, Figure } from '../support/case.ts';
-import { etl, figureOf, type Measured, node } from '../support/process.ts';
+import { dlt } from '../peers/dlt.ts';
+import type { Case } from '../support/case.ts';
+import { FARM_TYPES, farmReader, linkFarmFiles } from '../support/farm-files.ts';
+import { remove, writeTree } from '../support/folders.ts';
+import { etl, expectSaid, type Measured, node } from '../support/process.ts';
+import { type Rival, race } from '../support/race.ts';
+import { count } from '../support/report.ts';
+import { expectSameTables } from '../support/tables.ts';
 
-type Format = 'jsonl' | 'csv';
-
-const MEASURES = [
-  'soil_moisture',
-  'soil_pH',
-  'temperature',
-  'rainfall',
-  'humidity',
-  'sunlight_intensity',
-  'pesticide_usage_ml',
-];
-const TYPES: Readonly<Record<string, string>> = {
-  sensor_id: 'varchar',
-  timestamp: 'timestamp',
-  ...Object.fromEntries(MEASURES.map((name) => [name, 'double'])),
-  farm_id: 'varchar',
-  region: 'varchar',
-  crop_type: 'varchar',
-};
+const RAW = 'raw_farm_readings';
 const ROWS_PER_SMALL_FILE = 10;
 
-/** Farm readings as text, so many lines at a time. */
-function* pieces(format: Format, rows: number, each: number, seed = 1): Generator<string> {
-  const lineOf = (record: JsonObject): string =>
-    format === 'csv'
-      ? Object.keys(TYPES)
-          .map((name) => record[name])
-          .join(',')
-      : JSON.stringify(record);
-  let lines: string[] = [];
-  for (const { record } of farmReadings.arrivals({ ...DEFAULT_SCENARIO, seed, rows, days: 365 })) {
-    if (lines.push(`${lineOf(record)}\n`) < each) continue;
-    yield lines.join('');
-    lines = [];
-  }
-  if (lines.length > 0) yield lines.join('');
-}
-
-/** A project with one source and no model, and DuckDB's reader told the same types for the same files. */
+/** A project with one source and no model, and others who load the same files with the same types. */
 class Contest {
-  readonly #bench: Bench;
+  readonly data: string;
   readonly #folder: string;
-  readonly #format: Format;
+  readonly #format: 'jsonl' | 'csv';
 
-  constructor(bench: Bench, name: string, format: Format) {
-    this.#bench = bench;
-    this.#folder = join(bench.folder, name);
+  constructor(folder: string, format: 'jsonl' | 'csv') {
+    this.data = join(folder, 'data');
+    this.#folder = folder;
     this.#format = format;
-    const columns = Object.entries(TYPES).map(([name, data_type]) => ({ name, data_type }));
-    const files = {
-      'etl.yml': { name: 'bench', profile: 'bench' },
-      'profiles.yml': { bench: { target: 'dev', outputs: { dev: { type: 'duckdb', path: 'ours.duckdb' } } } },
-      'sources/farm.yml': {
-        sources: [{ name: 'farm', tables: [{ name: 'readings', ingest: { files: 'data/*' }, columns }] }],
-      },
-    };
-    for (const folder of ['sources', 'data']) mkdirSync(join(this.#folder, folder), { recursive: true });
-    for (const [path, content] of Object.entries(files))
-      writeFileSync(join(this.#folder, path), JSON.stringify(content));
-  }
-
-  file(name: string): string {
-    return join(this.#folder, 'data', `${name}.${this.#format}`);
-  }
-
-  run(...args: string[]): Measured {
-    return etl([...args, '--project-dir', this.#folder]);
-  }
-
-  get rows(): number {
-    return JSON.parse(this.run('query', 'select count(*) as n from raw_farm_readings', '--format', 'json').stdout)[0].n;
-  }
-
-  figure(name: string, target: number): Figure {
-    const [ours, bare] = [join(this.#folder, 'ours.duckdb'), join(this.#folder, 'bare.duckdb')];
-    const columns = `columns = {${Object.entries(TYPES).map(([name, type]) => `"${name}": '${type}'`)}}`;
-    const reader =
-      this.#format === 'csv'
-        ? `read_csv('${this.file('*')}', header = true`
-        : `read_json('${this.file('*')}', format = 'newline_delimited'`;
-    const rounds = Array.from({ length: this.#bench.rounds }, () => {
-      for (const path of [ours, bare]) rmSync(path, { force: true });
-      return {
-        ours: this.run('ingest'),
-        bare: node(['bench/support/bare-load.js', bare, `from ${reader}, ${columns})`]),
-      };
+    const columns = Object.entries(FARM_TYPES).map(([name, data_type]) => ({ name, data_type }));
+    const readings = { name: 'readings', ingest: { files: 'data/*' }, columns };
+    const dev = { type: 'duckdb', path: 'ours.duckdb' };
+    writeTree(folder, {
+      'etl.yml': JSON.stringify({ name: 'bench', profile: 'bench' }),
+      'profiles.yml': JSON.stringify({ bench: { target: 'dev', outputs: { dev } } }),
+      'sources/farm.yml': JSON.stringify({ sources: [{ name: 'farm', tables: [readings] }] }),
     });
-    if (this.rows !== Number(rounds[0]?.bare.stdout)) throw new Error(`${name}: the two tables differ in size`);
-    return figureOf(
-      name,
-      rounds.map((round) => round.ours),
-      "DuckDB's own reader",
-      rounds.map((round) => round.bare),
-      target,
+    mkdirSync(this.data);
+  }
+
+  run(command: string): Measured {
+    return etl([command, '--project-dir', this.#folder]);
+  }
+
+  readonly ingest = (): Measured => {
+    remove(this.#folder, 'ours.duckdb');
+    return this.run('ingest');
+  };
+
+  #rival(name: string, target: number, load: (database: string) => Measured): Rival {
+    const database = join(this.#folder, 'theirs.duckdb');
+    const run = (): Measured => {
+      remove(this.#folder, 'theirs.duckdb');
+      return load(database);
+    };
+    return { name, target, run, check: () => expectSameTables(join(this.#folder, 'ours.duckdb'), database, [RAW]) };
+  }
+
+  reader(target: number): Rival {
+    const sql = `create table ${RAW} as from ${farmReader(this.#format, join(this.data, '*'))}`;
+    writeTree(this.#folder, { 'statements.json': JSON.stringify([sql]) });
+    return this.#rival("DuckDB's own reader", target, (database) =>
+      node(['bench/support/run-sql.js', database, join(this.#folder, 'statements.json')]),
     );
+  }
+
+  dlt(): Rival {
+    const file = join(this.data, `readings.${this.#format}`);
+    return this.#rival('dlt with Arrow', 1, (database) => dlt(join(this.#folder, 'dlt'), file, database, 'main'));
   }
 }
 
 export const ingestLarge: Case = {
   name: 'ingest-large',
-  run: async (bench) =>
-    (['jsonl', 'csv'] as const).map((format) => {
-      const contest = new Contest(bench, format, format);
-      writeFileSync(contest.file('all'), format === 'csv' ? `${Object.keys(TYPES)}\n` : '');
-      for (const piece of pieces(format, bench.size(1_000_000), 10_000)) appendFileSync(contest.file('all'), piece);
-      return contest.figure(`ingest 1M ${format === 'csv' ? 'CSV rows' : 'JSON lines'}`, 1.5);
-    }),
+  async *run(bench) {
+    const rows = bench.size(1_000_000);
+    for (const format of ['jsonl', 'csv'] as const) {
+      const contest = new Contest(join(bench.folder, format), format);
+      linkFarmFiles(contest.data, { format, rows, days: 365, isOneFile: true });
+      const rivals = [contest.reader(1.5), ...(bench.peers.has('dlt') ? [contest.dlt()] : [])];
+      yield* race(
+        bench,
+        `ingest ${count(rows)} ${format === 'csv' ? 'CSV rows' : 'JSON lines'}`,
+        contest.ingest,
+        rivals,
+      );
+    }
+  },
 };
 
 export const ingestMany: Case = {
   name: 'ingest-many',
-  async run(bench) {
-    const contest = new Contest(bench, 'many', 'jsonl');
-    let count = 0;
-    const add = (files: number, seed: number): void => {
-      for (const piece of pieces('jsonl', files * ROWS_PER_SMALL_FILE, ROWS_PER_SMALL_FILE, seed))
-        writeFileSync(contest.file(`part-${count++}`), piece);
+  async *run(bench) {
+    const contest = new Contest(bench.folder, 'jsonl');
+    let written = 0;
+    const add = (files: number): void => {
+      const scenario = { ...DEFAULT_SCENARIO, seed: written + 1, rows: files * ROWS_PER_SMALL_FILE, days: 365 };
+      const lines = Array.from(farmReadings.arrivals(scenario), ({ record }) => `${JSON.stringify(record)}\n`);
+      for (let first = 0; first < lines.length; first += ROWS_PER_SMALL_FILE) {
+        const text = lines.slice(first, first + ROWS_PER_SMALL_FILE).join('');
+        writeFileSync(join(contest.data, `part-${written++}.jsonl`), text);
+      }
     };
-    add(bench.size(10_000), 1);
-    const first = contest.figure('ingest 10,000 small files', 2);
-    const before = contest.rows;
-    const rounds = Array.from({ length: bench.rounds * 2 }, (_, round) => {
-      const idle = contest.run('build');
-      add(1, round + 2);
-      return { idle, ours: contest.run('build') };
-    });
-    if (contest.rows < before + rounds.length) throw new Error('a new file was not loaded');
-    return [
-      first,
-      figureOf(
-        'one more file',
-        rounds.map(({ ours }) => ours),
-        'a build with nothing to do',
-        rounds.map(({ idle }) => idle),
-        2,
-      ),
-    ];
+    add(bench.size(10_000));
+    const reader = contest.reader(2);
+    yield* race(bench, `ingest ${count(written)} small files`, contest.ingest, [reader]);
+
+    const addAndBuild = (): Measured => {
+      add(1);
+      return contest.run('build');
+    };
+    const idle: Rival = {
+      name: 'a build with nothing to do',
+      target: 2,
+      run: () => expectSaid(contest.run('build'), 'Nothing to do'),
+      async check() {
+        await reader.run();
+        await reader.check?.();
+      },
+    };
+    yield* race({ ...bench, rounds: bench.rounds * 2 }, 'one more file', addAndBuild, [idle]);
   },
 };

@@ -6,8 +6,8 @@ import { sqlmesh } from '../peers/sqlmesh.ts';
 import type { Case } from '../support/case.ts';
 import { DbtProject, type Tool } from '../support/dbt-project.ts';
 import { LAYERS, lineageOfLast, type Model, modelsOf } from '../support/models.ts';
-import { etl, type Measured, node } from '../support/process.ts';
-import { type Rival, race } from '../support/race.ts';
+import { etl, expectSaid, type Measured, node } from '../support/process.ts';
+import { bareOpen, type Rival, race } from '../support/race.ts';
 import { count } from '../support/report.ts';
 import { expectSame, expectSameTables, type Summaries, summariesOf, withDuckdb } from '../support/tables.ts';
 
@@ -22,10 +22,6 @@ function compilerOf(project: DbtProject): Compiler {
   return { compile: () => project.cold('compile'), compiled: (model) => project.compiled(model) };
 }
 
-function bareOpen({ database }: DbtProject, target?: number): Rival {
-  return { name: 'bare Node opening DuckDB', target, run: () => node(['bench/support/open-duckdb.js', database]) };
-}
-
 /** Tools spell the same query differently, so their SQL is compared by the tables that it makes. */
 function tablesFrom(compiler: Compiler, models: readonly Model[]): Promise<Summaries> {
   const missing = models.find((model) => !compiler.compiled(model));
@@ -36,11 +32,6 @@ function tablesFrom(compiler: Compiler, models: readonly Model[]): Promise<Summa
     for (const model of lineage) await connection.run(`create table ${model.name} as ${compiler.compiled(model)}`);
     return summariesOf(connection, namesOf(lineage));
   });
-}
-
-function expectSaid(measured: Measured, words: string): Measured {
-  if (measured.stdout.includes(words)) return measured;
-  throw new Error(`the build should have said "${words}", and said: ${measured.stdout}`);
 }
 
 export const compile: Case = {
@@ -89,9 +80,11 @@ export const build: Case = {
       const check = (): Promise<void> => expectSameTables(ours.database, theirs.database, namesOf(models));
       return { ...rival, run: () => theirs.cold('build'), check };
     });
-    yield* race(bench, title, cold, rivals.length > 0 ? rivals : [bareOpen(ours)]);
+    yield* race(bench, title, cold, rivals.length > 0 ? rivals : [bareOpen(ours.database)]);
     const again = (): Measured => expectSaid(ours.run('build'), 'Nothing to do');
-    yield* race({ ...bench, rounds: bench.rounds * 3 }, 'that build with nothing changed', again, [bareOpen(ours, 3)]);
+    yield* race({ ...bench, rounds: bench.rounds * 3 }, 'that build with nothing changed', again, [
+      bareOpen(ours.database, 3),
+    ]);
   },
 };
 
@@ -105,7 +98,7 @@ export const edit: Case = {
     const editAndBuild = (...flags: string[]): Measured => {
       leaf = { ...leaf, factor: leaf.factor + 1 };
       ours.write(leaf);
-      return expectSaid(ours.run('build', ...flags), '1 model');
+      return expectSaid(ours.run('build', ...flags), ': 1 model built');
     };
     const check = async (): Promise<void> => {
       const built = await withDuckdb(ours.database, (connection) => summariesOf(connection, [leaf.name]));
@@ -116,7 +109,9 @@ export const edit: Case = {
     };
     const often = { ...bench, rounds: bench.rounds * 2 };
     const title = `edit one leaf among ${count(models.length)} models, and build`;
-    yield* race(often, `${title} it`, () => editAndBuild('--select', leaf.name), [{ ...bareOpen(ours, 4), check }]);
-    yield* race(bench, `${title} with no selection`, editAndBuild, [{ ...bareOpen(ours), check }]);
+    yield* race(often, `${title} it`, () => editAndBuild('--select', leaf.name), [
+      { ...bareOpen(ours.database, 4), check },
+    ]);
+    yield* race(bench, `${title} with no selection`, editAndBuild, [{ ...bareOpen(ours.database), check }]);
   },
 };

@@ -35,7 +35,7 @@ export function dataform(folder: string, models: readonly Model[]): Compiler {
   const files = models.map((model) => [`definitions/layer_${model.layer}/${model.name}.sqlx`, sqlxOf(model)]);
   writeTree(folder, {
     'workflow_settings.yaml': 'defaultProject: bench\ndefaultDataset: main\ndefaultLocation: US\n',
-    'package.json': JSON.stringify({ dependencies: { '@dataform/core': DATAFORM } }),
+    'package.json': JSON.stringify({ dependencies: { '@dataform/core': DATAFORM['@dataform/core'] } }),
     'includes/macros.js': MACRO,
     ...Object.fromEntries(files),
   });

@@ -7,7 +7,7 @@ import type { PeerName } from '../support/case.ts';
 import { SERVICES } from '../support/folders.ts';
 import { type Env, type Measured, program } from '../support/process.ts';
 
-export const DATAFORM = '3.0.69';
+export const DATAFORM = { '@dataform/cli': '3.0.69', '@dataform/core': '3.0.62' };
 
 const NO_TELEMETRY: Env = {
   DO_NOT_TRACK: '1',
@@ -21,10 +21,10 @@ const folderOf = (peer: PeerName): string => join(SERVICES, 'peers', peer);
 
 function dataform(): string {
   const folder = folderOf('dataform');
-  const manifest = JSON.stringify({ dependencies: { '@dataform/cli': DATAFORM, '@dataform/core': DATAFORM } });
+  const manifest = JSON.stringify({ dependencies: DATAFORM });
   prepareOnce(folder, manifest, () => {
     writeFileSync(join(folder, 'package.json'), manifest);
-    run('npm', ['install', '--ignore-scripts', '--no-audit', '--no-fund'], folder);
+    run('npm', ['install', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'], folder);
   });
   return join(folder, 'node_modules', '.bin');
 }

@@ -52,7 +52,7 @@ export function sqlmesh(folder: string, models: readonly Model[]): Compiler {
     compile() {
       remove(folder, '.cache', 'logs', 'bench.duckdb');
       const script = fileURLToPath(new URL('sqlmesh-compile.py', import.meta.url));
-      const measured = runPeer('sqlmesh', ['python', '-I', script], folder, { SQLMESH_HOME: folder });
+      const measured = runPeer('sqlmesh', ['python', '-I', script], folder, { SQLMESH_HOME: `${folder}.home` });
       compiled = JSON.parse(measured.stdout).models;
       return measured;
     },

@@ -33,5 +33,5 @@ export interface Bench {
 /** It gives each figure as soon as it is known, and throws if what it measured did not make the right tables. */
 export interface Case {
   readonly name: string;
-  run(bench: Bench): AsyncIterable<Figure> | Promise<Figure[]>;
+  run(bench: Bench): AsyncIterable<Figure>;
 }

@@ -2,7 +2,6 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../../runner/core/package-root.ts';
-import type { Figure } from './case.ts';
 
 export type Env = Readonly<Record<string, string>>;
 
@@ -49,12 +48,8 @@ export function program(command: readonly string[], folder: string, env: Env = {
   return { seconds, stdout: output[1] ?? '', peakMegabytes: Number(readFileSync(report, 'utf8')) / 1024 };
 }
 
-export function figureOf(
-  name: string,
-  ours: readonly Measured[],
-  baselineName: string,
-  baseline: readonly Measured[],
-  target: number,
-): Figure {
-  return { name, ours, baselineName, baseline, target };
+/** Throws unless a command did what the case is about. */
+export function expectSaid(measured: Measured, words: string): Measured {
+  if (measured.stdout.includes(words)) return measured;
+  throw new Error(`etl should have said "${words}", and said: ${measured.stdout}`);
 }

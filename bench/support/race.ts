@@ -1,5 +1,5 @@
 import type { Bench, Figure } from './case.ts';
-import type { Measured } from './process.ts';
+import { type Measured, node } from './process.ts';
 
 /** Sets up one round, and measures only the process that it runs. */
 export type Attempt = () => Measured | Promise<Measured>;
@@ -9,6 +9,10 @@ export interface Rival extends Pick<Figure, 'name' | 'target' | 'mostMegabytes'>
   readonly run: Attempt;
   /** Throws unless the round that both have just run made the same tables. */
   check?(): Promise<void>;
+}
+
+export function bareOpen(database: string, target?: number): Rival {
+  return { name: 'bare Node opening DuckDB', target, run: () => node(['bench/support/open-duckdb.js', database]) };
 }
 
 /** Runs our process and its rivals' in turn, so that a drift of the machine's speed falls on all. */

@@ -8,6 +8,12 @@ import type { OpenOptions } from '../adapter.ts';
 
 const POLL_MILLISECONDS = 100;
 
+const DEFAULT_CONFIG = {
+  autoinstall_known_extensions: 'false',
+  // Only for a new file. In older formats, a checkpoint spends half its time converting each column's statistics.
+  storage_compatibility_version: 'v1.2.0',
+};
+
 /** The operating system's file lock is per process, so it would not keep two openers in this one apart. */
 const openHere = new Set<string>();
 
@@ -27,7 +33,7 @@ function holderIn(message: string): string | undefined {
 async function tryOpen(target: DuckdbTarget, access: OpenOptions['access']): Promise<HeldInstance | string> {
   const isOnDisk = target.path !== ':memory:' && (access === 'write' || existsSync(target.path));
   if (isOnDisk && openHere.has(target.path)) return 'another run in this process';
-  const config: Record<string, string> = { autoinstall_known_extensions: 'false' };
+  const config: Record<string, string> = { ...DEFAULT_CONFIG };
   for (const [name, value] of Object.entries(target.configOptions)) config[name] = String(value);
   if (isOnDisk && access === 'read') config.access_mode = 'read_only';
   const forget = (): void => void (isOnDisk && openHere.delete(target.path));
