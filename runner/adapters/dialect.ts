@@ -26,6 +26,8 @@ export interface Dialect {
   cast(expression: string, column: Pick<Column, 'type' | 'kind'>): string;
   /** Equality under which NULL equals NULL. */
   same(left: string, right: string): string;
+  /** A short digest of a key, NULL parts included. Only for an engine that joins slowly where there is no index. */
+  keyDigest?(parts: readonly string[]): string;
   /** Whether a column of type `wide` holds every value of type `narrow` exactly. */
   holds(wide: Column, narrow: Column): boolean;
   /**

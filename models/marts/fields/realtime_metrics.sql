@@ -23,10 +23,9 @@ fields as (
 ),
 
 recent as (
-    select readings.*, readings.timestamp_parsed > bounds.window_start as is_in_window
-    from bounds
-    inner join {{ ref('silver_field_sensors') }} as readings
-        on readings.timestamp_parsed >= bounds.first_hour and readings.timestamp_parsed <= bounds.as_of
+    select readings.*, timestamp_parsed > (select window_start from bounds) as is_in_window
+    from {{ ref('silver_field_sensors') }} as readings
+    where timestamp_parsed between (select first_hour from bounds) and (select as_of from bounds)
 ),
 
 last_recent as (

@@ -65,6 +65,7 @@ export const mysqlDialect: Dialect = {
   holds,
   relation: ({ schema, identifier }) => (schema ? `${quote(schema)}.${quote(identifier)}` : quote(identifier)),
   same: (left, right) => `(${left}) <=> (${right})`,
+  keyDigest: (parts) => `sha2(concat(${parts.map((part) => `quote(${part})`).join(", ',', ")}), 224)`,
   difference(before, after, columns) {
     const list = columns.map(({ name }) => quote(name)).join(', ');
     // Grouping may look only at the start of long text, and follows a collation. A digest does neither.

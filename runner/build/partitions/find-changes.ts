@@ -4,7 +4,7 @@ import type { Column } from '../../core/table.ts';
 import type { ModelNode } from '../../project/manifest.ts';
 import { bracket, columnOrExpression, rowsSharingKeys } from '../../sql/fragments.ts';
 import type { InputVersions } from '../../state/records.ts';
-import type { Compiled } from '../compile-node.ts';
+import { type Compiled, inputNode } from '../compile-node.ts';
 import type { Session } from '../session.ts';
 import { changedPlainInput, changedRowsOfInput, type Input, selectPartitions } from './inputs.ts';
 import { inPartitions, type PartitionSet, union } from './partition-set.ts';
@@ -35,6 +35,18 @@ const EXACT_KINDS: ReadonlySet<Column['kind']> = new Set(['date', 'integer', 'te
 
 const full = (reason: string): PartitionPlan => ({ kind: 'full', reason });
 
+/** The rows of an input that have one of these keys. Without an index, some engines would compare every pair. */
+function keyHolders(session: Session, { rows, call }: Input, keys: string): string {
+  const { dialect } = session.adapter;
+  const input = inputNode(session, call);
+  const isStored = input.kind === 'model' && ['table', 'incremental'].includes(input.config.materialized);
+  const indexes = isStored ? [input.config.uniqueKey, ...input.config.indexes.map(({ columns }) => columns)] : [];
+  const digest = dialect.keyDigest?.(call.key.map((part) => columnOrExpression(dialect, part)));
+  if (!digest || indexes.some(([first = '']) => call.key.includes(first)))
+    return rowsSharingKeys(dialect, rows, keys, call.key);
+  return `select * from ${bracket(rows)} as etl_rows where ${digest} in (select ${digest} from ${bracket(keys)} as etl_keys)`;
+}
+
 /** Works out which partitions a model must read and replace, or why that is not enough. */
 export async function findChanges(
   session: Session,
@@ -54,8 +66,8 @@ export async function findChanges(
     ...none,
     values: (await connection.query(selectPartitions(by, rows))).rows,
   });
-  const withKeyHolders = async ({ by, rows, call }: Input, set: PartitionSet, keys: string): Promise<PartitionSet> =>
-    call.key.length === 0 ? set : union(set, await partitionsOf(by, rowsSharingKeys(dialect, rows, keys, call.key)));
+  const withKeyHolders = async (input: Input, set: PartitionSet, keys: string): Promise<PartitionSet> =>
+    input.call.key.length === 0 ? set : union(set, await partitionsOf(input.by, keyHolders(session, input, keys)));
 
   const changed: PartitionSet[] = [];
   for (const input of inputs) {
