@@ -181,7 +181,18 @@ export const SCALAR_CASES: Record<string, ScalarCase> = {
       ['', false, null, null, ''],
     ],
   },
-  json: {
+  replacements: {
+    type: 'varchar',
+    calls: ["regex_replace('x', '[a-z]+', '')", String.raw`regex_replace('x', '^b+', '\\longer$')`],
+    rows: [
+      ['b', '', '\\longer$'],
+      ['', '', ''],
+      ['b1c🌱', '1🌱', '\\longer$1c🌱'],
+      [' ', ' ', ' '],
+      ['bb', '', '\\longer$'],
+    ],
+  },
+  json_paths: {
     type: 'varchar',
     calls: ["json_text('x', '$.a.b[1]')", "json_number('x', '$.a.b[1]')"],
     rows: [

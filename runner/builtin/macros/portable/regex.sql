@@ -37,7 +37,10 @@
   regexp_replace({{ text }}, {{ etl.text_literal(pattern) }}, {{ etl.text_literal(replacement) }}, 'g')
 {%- endmacro %}
 
+{# Early MySQL 8 crashes when regexp_replace is given empty text. #}
 {% macro mysql__regex_replace(text, pattern, replacement) -%}
-  cast(regexp_replace({{ text }}, {{ etl.text_literal('(?-i)' ~ pattern) }},
-    {{ etl.text_literal(replacement | replace('$', '\\$')) }}) as char)
+  case when length({{ text }}) = 0 then {{ etl.to_text(text) }} else
+    cast(regexp_replace({{ text }}, {{ etl.text_literal('(?-i)' ~ pattern) }},
+      {{ etl.text_literal(replacement | replace('$', '\\$')) }}) as char)
+  end
 {%- endmacro %}
