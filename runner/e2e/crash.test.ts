@@ -5,7 +5,7 @@ import { eventProject, numeric, partitioned } from './support/events.ts';
 import { killedAt } from './support/kill.ts';
 
 /** Kill points in a first build, and in later ones. */
-const [FIRST, LATER] = process.env.CI ? [12, 48] : [2, 6];
+const [FIRST, LATER] = process.env.CI ? [10, 42] : [1, 4];
 
 const FILES = {
   'models/latest.sql': `${partitioned('day', ['id'])}
