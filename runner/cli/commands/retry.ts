@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { UsageError } from '../../core/errors.ts';
@@ -15,6 +16,8 @@ async function retry(cli: Cli, given: RunFlags): Promise<void> {
   const folder = given.state
     ? resolve(cli.io.cwd, given.state)
     : (await loadCleanTargets(loadOptionsOf(cli, given))).targetPath;
+  if (!existsSync(join(folder, 'run_results.json')))
+    throw new UsageError(`there is nothing to retry: ${nearby(cli, folder)} holds no run_results.json`);
   const earlier = readArtifact(folder, 'run_results.json', 'results');
   const args = (earlier.args ?? {}) as JsonObject;
   const results = earlier.results as readonly JsonObject[];

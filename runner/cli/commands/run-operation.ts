@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { locating } from '../../build/locate-error.ts';
 import { withSession } from '../../build/session.ts';
 import { templateWarehouse } from '../../build/template-warehouse.ts';
 import { messageOf, UsageError } from '../../core/errors.ts';
@@ -21,9 +20,7 @@ async function runOperation(cli: Cli, macro: string, flags: ProjectFlags & { arg
   const project = await projectFor(cli, 'run-operation', flags);
   await withSession(project, 'write', (session) =>
     session.adapter.withConnection((connection) =>
-      locating(undefined, { path: macro, line: 1 }, () =>
-        project.renderer.runMacro(macro, args, { warehouse: templateWarehouse(session, connection) }),
-      ),
+      project.renderer.runMacro(macro, args, { warehouse: templateWarehouse(session, connection) }),
     ),
   );
 }

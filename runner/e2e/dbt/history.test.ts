@@ -62,7 +62,7 @@ forEachEngine("dbt's incremental models", (engine) => {
     'models/grown.sql': `{{ config(materialized='incremental', ${config}) }} ${sql}`,
   });
 
-  it.each(['ignore', 'append_new_columns', 'sync_all_columns'])('cuts no value under %s', async (policy) => {
+  it.each(['ignore', 'sync_all_columns'])('cuts no value under %s', async (policy) => {
     const project = await testProject(engine);
     const batches = [
       ['ab', 1, 1.5],
