@@ -52,22 +52,30 @@ const SMALL_DATA = {
   'spark.databricks.delta.properties.defaults.checkpointInterval': 100,
 };
 
+type Settings = Readonly<Record<string, string | number | boolean>>;
+
 export interface SparkServer {
   /** SPARK_HOME. */
   readonly home: string;
   readonly master: string;
   readonly port: number;
-  readonly settings?: Readonly<Record<string, string | number | boolean>>;
+  readonly settings?: Settings;
 }
 
 /** Starts one of Spark's programs, which gives way to the tests when cores are short. It has started once it logs `ready`. */
 export function startSparkProgram(
   folder: string,
   home: string,
-  [script = '', ...args]: readonly string[],
+  [script = '', main = '', ...args]: readonly string[],
   ready: string,
+  settings: Settings = {},
 ): Promise<void> {
+  const properties = join(folder, 'conf', 'spark-defaults.conf');
+  const lines = Object.entries({ 'spark.master.rest.enabled': false, ...settings }).map(
+    (pair) => `${pair.join(' ')}\n`,
+  );
   mkdirSync(join(folder, 'conf'), { recursive: true });
+  writeFileSync(properties, lines.join(''));
   writeFileSync(join(folder, 'conf', 'log4j2.properties'), LOGGING);
   const variables = {
     SPARK_HOME: home,
@@ -81,7 +89,18 @@ export function startSparkProgram(
   const environment = Object.entries(variables).map((pair) => pair.join('='));
   return startDaemon(folder, {
     program: 'nice',
-    args: ['-n', '10', 'env', ...environment, 'bash', join(home, 'bin', script), ...args],
+    args: [
+      '-n',
+      '10',
+      'env',
+      ...environment,
+      'bash',
+      join(home, 'bin', script),
+      main,
+      '--properties-file',
+      properties,
+      ...args,
+    ],
     isReady: (log) => log.includes(ready),
   });
 }
@@ -97,7 +116,8 @@ export async function startThriftServer(
     writeFileSync(join(classes, 'Login.java'), LOGIN);
     run('javac', ['-proc:none', '-cp', join(home, 'jars', '*'), 'Login.java'], classes);
   });
-  const java = '-XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:MetaspaceSize=512m -Xms2g -Xss8m';
+  const java =
+    '-XX:+UseParallelGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:MetaspaceSize=512m -Xms2g -Xss8m';
   const all = {
     'spark.sql.extensions': 'io.delta.sql.DeltaSparkSessionExtension',
     'spark.sql.catalog.spark_catalog': 'org.apache.spark.sql.delta.catalog.DeltaCatalog',
@@ -111,14 +131,10 @@ export async function startThriftServer(
     'spark.driver.extraJavaOptions': `${java} -Dderby.system.durability=test`,
     'spark.executor.extraJavaOptions': java,
     'spark.ui.enabled': false,
-    'spark.master.rest.enabled': false,
     'spark.task.reaper.enabled': true,
     ...SMALL_DATA,
     ...settings,
   };
-  mkdirSync(join(folder, 'conf'), { recursive: true });
-  const lines = Object.entries(all).map((pair) => `${pair.join(' ')}\n`);
-  writeFileSync(join(folder, 'conf', 'spark-defaults.conf'), lines.join(''));
   const hive = {
     'thrift.bind.host': '127.0.0.1',
     'thrift.port': port,
@@ -131,11 +147,11 @@ export async function startThriftServer(
     'custom.authentication.class': 'Login',
   };
   const command = [
-    ...['spark-submit', '--class', 'org.apache.spark.sql.hive.thriftserver.HiveThriftServer2'],
-    ...['--name', folder, '--master', master, 'spark-internal'],
+    ...['spark-submit', '--class=org.apache.spark.sql.hive.thriftserver.HiveThriftServer2'],
+    ...['--master', master, 'spark-internal'],
     ...Object.entries(hive).flatMap(([name, value]) => ['--hiveconf', `hive.server2.${name}=${value}`]),
   ];
-  await startSparkProgram(folder, home, command, 'Starting ThriftBinaryCLIService');
+  await startSparkProgram(folder, home, command, 'Starting ThriftBinaryCLIService', all);
   return `hive2://etl@127.0.0.1:${port}`;
 }
 

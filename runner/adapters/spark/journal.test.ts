@@ -37,7 +37,8 @@ onSpark('rows and their state', (engine) => {
     await expectOnly(first, [1]);
 
     relay.cut('after', toRows, relay.cutAll);
-    await expect(publish(first, 3)).rejects.toThrow(/lost the connection/);
+    // It may or may not learn of its commit before it finds that the lock is gone.
+    await publish(first, 3).catch(() => undefined);
     await expect(publish(first, 4)).rejects.toThrow(/writer's lock|not known whether/);
     await first.close();
     const reader = await open('read');

@@ -68,7 +68,9 @@ export class Line {
     // A session remembers the files of a Parquet table, even when another has added to them.
     const seen = seenWrites.get(session) ?? new Map<string, object>();
     seenWrites.set(session, seen);
-    for (const name of new Set(sql.replace(/^(insert into|truncate table|drop table if exists) \S+/, '').match(/`\w+`\.`etl_\w+`/g))) {
+    for (const name of new Set(
+      sql.replace(/^(insert into|truncate table|drop table if exists) \S+/, '').match(/`\w+`\.`etl_\w+`/g),
+    )) {
       const write = writes.get(name);
       if (write && seen.has(name) && seen.get(name) !== write)
         await session.query(`refresh table ${name}`).catch(whenMissing(undefined));

@@ -5,7 +5,7 @@ import { duckdb, onSpark, scratchFolder } from '../support/engines.ts';
 import { etl, sensorProject, TestProject } from '../support/project.ts';
 import { type Cut, sparkRelay, writes } from '../support/spark.ts';
 
-const BUILD = 'build --select ph_trend --indirect-selection cautious';
+const BUILD = 'build --select farm_daily_totals --indirect-selection cautious';
 
 onSpark('the farm pipeline', (engine) => {
   it('keeps the promises through late data, a failed test and kills', async () => {
@@ -33,7 +33,7 @@ onSpark('the farm pipeline', (engine) => {
 
     project.write(loads[0]);
     await project.ok(BUILD);
-    const first = await read('select * from ph_trend');
+    const first = await read('select * from farm_daily_totals');
 
     relay.statements.length = 0;
     expect((await project.ok(BUILD)).built).toEqual([]);
@@ -48,29 +48,32 @@ onSpark('the farm pipeline', (engine) => {
     expect(await read(counts)).toEqual(loaded);
 
     await killed('before', /^insert into \S+silver_farm_readings/);
-    code.write({ 'tests/no_old_region.sql': "select * from {{ ref('ph_trend') }} where region = 'Old'" });
+    code.write({ 'tests/no_old_region.sql': "select * from {{ ref('farm_daily_totals') }} where region = 'Old'" });
     const failed = await project.run(BUILD);
     expect(failed.results.no_old_region, failed.output).toMatchObject({ status: 'fail', failures: 1 });
     expect(failed.built).toEqual(['silver_farm_readings']);
     expect(failed.results.silver_farm_readings.message).toMatch(/changed partition/);
-    expectCloseRows(await read('select * from ph_trend'), first, ['date', 'region']);
+    expectCloseRows(await read('select * from farm_daily_totals'), first, ['date', 'region', 'farm_id', 'crop_type']);
 
     code.remove('tests/no_old_region.sql');
-    expect((await project.ok(BUILD)).built).toEqual(['ph_trend']);
+    expect((await project.ok(BUILD)).built).toEqual(['farm_daily_totals']);
     expect(await read(counts)).toEqual(loaded);
 
     const fresh = await sensorProject(duckdb, { ETL_DATA_DIR: filesDir });
     await fresh.ok(BUILD);
     project.env.ETL_DUCKDB_PATH = fresh.env.ETL_DUCKDB_PATH;
-    expect((await project.ok('diff --against dev --select +ph_trend')).output).toMatch(/Compared 5 models/);
+    expect((await project.ok('diff --against dev --select +farm_daily_totals')).output).toMatch(/Compared 5 models/);
     expect(Object.keys(await project.relations()).filter((name) => /^etl_(stage|log)_/.test(name))).toEqual([]);
 
     const [[commit], [detail]] = [
-      await read('describe history ph_trend limit 1'),
-      await read('describe detail ph_trend'),
+      await read('describe history farm_daily_totals limit 1'),
+      await read('describe detail farm_daily_totals'),
     ];
     const [change] = JSON.parse(commit.userMetadata).etl.changes;
-    expect(JSON.parse(change.edits.at(-1).rows[0][2])).toMatchObject({ nodeId: 'model.sensors.ph_trend', version: 2 });
+    expect(JSON.parse(change.edits.at(-1).rows[0][2])).toMatchObject({
+      nodeId: 'model.sensors.farm_daily_totals',
+      version: 2,
+    });
     expect(String(detail.partitionColumns)).toContain('date');
   });
 });
