@@ -6,8 +6,13 @@ const { join } = require('node:path');
 const { setFlagsFromString } = require('node:v8');
 const { Script } = require('node:vm');
 
+// Node's own modules cannot use their compiled code once a flag has changed.
+require('node:child_process');
+require('node:crypto');
 // Loading a project makes many small objects at once, and a young heap that grows slowly copies them again and again.
 setFlagsFromString('--semi-space-growth-factor=16');
+// Most commands are over before deep inlining pays for itself, and it takes a core that the engine needs.
+setFlagsFromString('--max-inlined-bytecode-size-cumulative=100');
 
 const bundle = join(__dirname, '..', 'dist', 'etl.cjs');
 const folder = join(__dirname, '..', '.cache');

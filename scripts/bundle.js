@@ -18,7 +18,8 @@ const program = build({
   // One script, since V8 can cache the compiled code of a script, and on Node 20 not that of a module.
   outfile: 'dist/etl.cjs',
   format: 'cjs',
-  supported: { 'dynamic-import': false },
+  // On Node 20, a literal that starts with a spread gets a shape of its own each time, which slows all that reads it.
+  supported: { 'dynamic-import': false, 'object-rest-spread': false },
   define: { 'import.meta.url': 'bundleUrl' },
   platform: 'node',
   target: 'node20',

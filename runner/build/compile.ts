@@ -38,16 +38,24 @@ export async function compileAgainst(session: Session, connection: Connection, n
   return locating(undefined, node.at, async () => runnable(session, await compileNode(session, node, options)));
 }
 
-/** Compiles these nodes. It opens the warehouse, to read, only if a template needs it. */
-export async function compile(project: Project, ids: Iterable<string>): Promise<Map<string, string>> {
+/** Compiles these nodes, and gives each to `onCompiled` at once. It opens the warehouse, to read, only if a template needs it. */
+export async function compile(
+  project: Project,
+  ids: Iterable<string>,
+  onCompiled?: (id: string, sql: string) => void,
+): Promise<Map<string, string>> {
   const compiled = new Map<string, string>();
+  const keep = ({ id }: Node, sql: string): void => {
+    compiled.set(id, sql);
+    onCompiled?.(id, sql);
+  };
   const deferred: Node[] = [];
   for (const node of [...ids].map((id) => nodeOf(project, id)).filter((each) => 'code' in each)) {
     let needsWarehouse = false;
     try {
       const result = await compileNode(project, node, { warehouse: closedWarehouse(() => (needsWarehouse = true)) });
       needsWarehouse = result.rendered.askedIsIncremental && node.kind === 'model' && keepsHistory(node);
-      compiled.set(node.id, runnable(project, result));
+      if (!needsWarehouse) keep(node, runnable(project, result));
     } catch (error) {
       if (!needsWarehouse) throw error;
     }
@@ -56,7 +64,7 @@ export async function compile(project: Project, ids: Iterable<string>): Promise<
   if (deferred.length === 0) return compiled;
   return withSession(project, 'read', (session) =>
     session.adapter.withConnection(async (connection) => {
-      for (const node of deferred) compiled.set(node.id, await compileAgainst(session, connection, node));
+      for (const node of deferred) keep(node, await compileAgainst(session, connection, node));
       return compiled;
     }),
   );

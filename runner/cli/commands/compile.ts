@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { writeCompiled } from '../../build/artifacts.ts';
+import { compiledPath, writeOutput } from '../../build/artifacts.ts';
 import { nodeOf } from '../../build/project.ts';
 import { select } from '../../build/selection.ts';
 import { withSession } from '../../build/session.ts';
@@ -17,6 +17,9 @@ import {
 } from '../flags.ts';
 import { nearby } from '../run-command.ts';
 
+/** Fewer files than this are written before a thread would have started. */
+const WORTH_A_THREAD = 1000;
+
 async function compileCommand(cli: Cli, flags: ProjectFlags & SelectionFlags & { inline?: string }): Promise<void> {
   const { compile } = await import('../../build/compile.ts');
   const project = await projectFor(cli, 'compile', flags);
@@ -28,9 +31,16 @@ async function compileCommand(cli: Cli, flags: ProjectFlags & SelectionFlags & {
     return cli.reporter.result(sql.trim(), { command: 'compile', sql: { inline: sql } });
   }
   const { selected } = select(project, await selectOptionsOf(cli, flags));
-  const compiled = await compile(await deferring(cli, project, selected, flags), selected);
-  writeCompiled(project, compiled);
-  writeManifestJson(project.manifest, project.invocation, compiled);
+  const deferred = await deferring(cli, project, selected, flags);
+  const compileAndWrite = async (write: (path: string, text: string) => void): Promise<Map<string, string>> => {
+    const all = await compile(deferred, selected, (id, sql) => write(compiledPath(project, id), sql));
+    writeManifestJson(project.manifest, project.invocation, all);
+    return all;
+  };
+  const compiled =
+    selected.size < WORTH_A_THREAD
+      ? await compileAndWrite(writeOutput)
+      : await (await import('../../build/background-writer.ts')).writingInBackground(compileAndWrite);
   const folder = nearby(cli, join(project.manifest.targetPath, 'compiled'));
   const summary = `Compiled ${counted(compiled.size, 'query', 'queries')} into ${folder}.`;
   const named = [...compiled].filter(([id]) => flags.select?.includes(nodeOf(project, id).name));
