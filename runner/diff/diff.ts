@@ -74,7 +74,8 @@ async function compareModels(
       ignored: [...LOAD_COLUMNS, ...(options.ignore ?? [])],
       tolerance: options.tolerance,
     });
-    return sql ? { ...verdict, reason: `recomputed in ${ours} for the time of the run in ${theirs}` } : verdict;
+    if (!sql) return verdict;
+    return { ...verdict, summary: `${verdict.summary}; recomputed in ${ours} for the time of the run in ${theirs}` };
   }
 
   const results: NodeResult[] = [];

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { afterAll, expect, it } from 'vitest';
 import { packageRoot } from '../core/package-root.ts';
 import { duckdb, forEachServer } from './support/engines.ts';
 import { sensorProject, type TestProject } from './support/project.ts';
@@ -26,14 +26,27 @@ async function expectIndexes(project: TestProject) {
   }
 }
 
+const cleanups: (() => unknown)[] = [];
+afterAll(() => Promise.all(cleanups.map((action) => action())));
+
+async function buildOnDuckdb(data: string) {
+  const dev = await sensorProject(duckdb, { ETL_DATA_DIR: data }, (action) => cleanups.push(action));
+  const { results } = await dev.ok('build');
+  const marts = (await dev.ok('ls --select marts --resource-type model')).stdout.trim().split('\n');
+  return { dev, results, marts };
+}
+/** By data folder. */
+const builds = {};
+
+const statuses = (results) => Object.fromEntries(Object.entries(results).map(([name, { status }]) => [name, status]));
+
 forEachServer('every model equals that of DuckDB', (engine) => {
   async function expectAgreement(data: string) {
-    const dev = await sensorProject(duckdb, { ETL_DATA_DIR: data });
+    builds[data] ??= buildOnDuckdb(data);
+    const { dev, results, marts } = await builds[data];
     const prd = await sensorProject(engine, dev.env);
     prd.env.ETL_MYSQL_URL = await restrictedUser(prd.env.ETL_MYSQL_URL);
-    await dev.ok('build');
-    await prd.ok('build');
-    const marts = (await dev.ok('ls --select marts --resource-type model')).stdout.trim().split('\n');
+    expect(statuses((await prd.ok('build')).results)).toEqual(statuses(results));
     const { output } = await prd.ok('diff --against dev --verbose');
     expect(marts.length).toBeGreaterThan(30);
     for (const mart of marts) expect(output).toMatch(new RegExp(`\\b${mart.split('.').at(-1)} .*rows?, equal`));

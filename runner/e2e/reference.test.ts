@@ -1,8 +1,8 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { expectCloseRows } from './support/close-rows.ts';
-import { forEachEngine } from './support/engines.ts';
+import { duckdb } from './support/engines.ts';
 import { sensorProject, type TestProject } from './support/project.ts';
 import { needs } from './support/services.ts';
 
@@ -21,7 +21,8 @@ function climate(...areas: [residential: number[], commercial: number[], industr
   }));
 }
 
-forEachEngine('published results', (engine) => {
+// engines-agree.test.ts shows that the servers give the same tables.
+describe('published results', () => {
   const data = needs('ETL_REFERENCE_DATA', 'reference data');
   if (!data) return;
   const read = (name: string) => readFileSync(join(data, name), 'utf8');
@@ -35,7 +36,7 @@ forEachEngine('published results', (engine) => {
   }
 
   it('farm: 1,458 facts from the first 1,537 lines, and 1,914 once the rest arrives', async () => {
-    const project = await sensorProject(engine);
+    const project = await sensorProject(duckdb);
     const lines = read('farm/smart_farming_data.jsonl').split(/(?<=\n)/);
     project.write({ 'farm/readings.jsonl': lines.slice(0, 1537).join('') });
     await project.ok('build --select tag:farm');
@@ -47,7 +48,7 @@ forEachEngine('published results', (engine) => {
   });
 
   it('buildings: 611 readings and nine averages from one file', async () => {
-    const project = await sensorProject(engine);
+    const project = await sensorProject(duckdb);
     for (const name of ['buildings/devices.csv', 'buildings/readings/received=2021-04-04/values2.json']) {
       cpSync(join(data, name), project.path(name));
     }
@@ -58,7 +59,7 @@ forEachEngine('published results', (engine) => {
   });
 
   it('all files in one load, after which a second build does nothing', async () => {
-    const project = await sensorProject(engine, { ETL_DATA_DIR: data });
+    const project = await sensorProject(duckdb, { ETL_DATA_DIR: data });
     const { stderr } = await project.ok('build --select marts');
     const all = (table: string) => project.query(`select * from ${table}`);
 

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { packageRoot } from '../core/package-root.ts';
 import { rowObjects } from '../core/table.ts';
 import { airMarts } from './expected/air.ts';
@@ -7,7 +7,7 @@ import { cityMarts } from './expected/city.ts';
 import { farmMarts } from './expected/farm.ts';
 import { fieldsMarts } from './expected/fields.ts';
 import { expectCloseRows } from './support/close-rows.ts';
-import { forEachEngine } from './support/engines.ts';
+import { duckdb } from './support/engines.ts';
 import { sensorProject, type TestProject } from './support/project.ts';
 
 const samples = join(packageRoot, 'sources', 'samples');
@@ -23,14 +23,15 @@ const SHOWN = [
   ['dropped_field_sensors', 'drop_reason', ['duplicate', 'no field_id']],
 ] as const;
 
-forEachEngine('the samples', (engine) => {
+// engines-agree.test.ts shows that the servers give the same tables.
+describe('the samples', () => {
   const cleanups: (() => unknown)[] = [];
   const rows: Record<string, Record<string, unknown>[]> = {};
   let project: TestProject;
   let build: Awaited<ReturnType<TestProject['ok']>>;
 
   beforeAll(async () => {
-    project = await sensorProject(engine, { ETL_DATA_DIR: samples }, (action) => cleanups.push(action));
+    project = await sensorProject(duckdb, { ETL_DATA_DIR: samples }, (action) => cleanups.push(action));
     build = await project.ok('build');
     const names = Object.keys(marts);
     const tables = await project.queryAll(names.map((name) => `select * from ${name}`));
