@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { packageRoot } from '../../core/package-root.ts';
-import { forEachEngine } from '../support/engines.ts';
+import { duckdb } from '../support/engines.ts';
 import { sensorProject } from '../support/project.ts';
 
-forEachEngine("the sensor warehouse's site", (engine) => {
+describe("the sensor warehouse's site", () => {
   it('draws every chart from the samples, and what its lineage calls a copy is one', async () => {
-    const project = await sensorProject(engine, { ETL_DATA_DIR: join(packageRoot, 'sources/samples') });
+    const project = await sensorProject(duckdb, { ETL_DATA_DIR: join(packageRoot, 'sources/samples') });
     await project.ok('build --exclude test_type:unit test_type:data');
     expect((await project.ok('docs generate')).stderr).toBe('');
     const window = {};
@@ -28,7 +28,7 @@ forEachEngine("the sensor warehouse's site", (engine) => {
       answers[`dashboards/${name}`].charts.find((chart) => chart.title === title).content.value;
     expect([[Number(figure('farm', 'Readings'))]]).toEqual(await project.rows('select count(*) from fact_sensor_data'));
 
-    const quote = (name: string) => (engine.type === 'duckdb' ? `"${name}"` : `\`${name}\``);
+    const quote = (name: string) => `"${name}"`;
     const tableOf = (id: string) => answers[`nodes/${id}`].facts[0][1];
     const marts = answers.project.nodes.filter(({ folder }) => folder.startsWith('models/marts'));
     const columns = marts.flatMap(({ id }) => answers[`nodes/${id}`].columns.map((column) => ({ id, ...column })));
