@@ -122,6 +122,20 @@ models:
     expect((await project.ok('build --select b')).results.agree.status).toBe('pass');
   });
 
+  it('publishes a parent whose child was never built, but no child without its parent', async () => {
+    const version = (parent, child) => ({
+      'models/parent.sql': table(`select ${parent} as x`),
+      'models/child.sql': table(`select ${child} as x`),
+      'models/schema.yml': `models: [{ name: child, columns: [{ name: x, data_tests: [relationships: { to: ref('parent'), field: x }] }] }]`,
+    });
+    const project = await testProject(engine, version('nonsense', 1));
+    expect((await project.run('build')).built).toEqual([]);
+    project.write(version(1, 'nonsense'));
+    expect((await project.run('build')).built).toEqual(['parent']);
+    project.write(version(1, 2));
+    expect(await project.run('build')).toMatchObject({ code: 1, built: [] });
+  });
+
   it('gates only the descendant when one model is built from the other', async () => {
     const project = await testProject(engine, {
       'models/a.sql': table('select 1 as x'),

@@ -140,7 +140,9 @@ export class Examination {
     if (!run || run.result.status === 'skipped' || (failed && stagedIds && isFailure(run.result))) {
       const missing = labelOf(failed ?? others[0] ?? test);
       keep({ result: skipped(test, `${missing} was not built`) });
-      return stagedIds ? `its test ${test.name} needs ${missing}, which was not built` : undefined;
+      // A table that does not exist points at nothing, so its own test is no reason to hold back the one it names.
+      const isOthers = isAbsent && test.generic !== undefined && !going.includes(test.generic.attachedTo);
+      return stagedIds && !isOthers ? `its test ${test.name} needs ${missing}, which was not built` : undefined;
     }
     keep(run);
     return isFailure(run.result) ? `test ${test.name} failed` : undefined;
