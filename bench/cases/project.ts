@@ -107,11 +107,12 @@ export const edit: Case = {
       afresh.cold('compile');
       expectSame(built, await tablesFrom(compilerOf(afresh), edited));
     };
+    // A file of 2,000 tables is slow to open, which would flatter the ratio.
+    const empty = join(bench.folder, 'empty.duckdb');
+    bareOpen(empty).run();
     const often = { ...bench, rounds: bench.rounds * 2 };
     const title = `edit one leaf among ${count(models.length)} models, and build`;
-    yield* race(often, `${title} it`, () => editAndBuild('--select', leaf.name), [
-      { ...bareOpen(ours.database, 4), check },
-    ]);
-    yield* race(bench, `${title} with no selection`, editAndBuild, [{ ...bareOpen(ours.database), check }]);
+    yield* race(often, `${title} it`, () => editAndBuild('--select', leaf.name), [{ ...bareOpen(empty, 4), check }]);
+    yield* race(bench, `${title} with no selection`, editAndBuild, [{ ...bareOpen(empty), check }]);
   },
 };

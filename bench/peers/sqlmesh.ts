@@ -22,9 +22,8 @@ from sqlmesh import macro
 
 
 @macro()
-def blend(evaluator, measure, factor):
-    left, right = (exp.func("coalesce", exp.column(measure.name, table), 0) for table in "ab")
-    return (left * factor + right) % 1009
+def blend(evaluator, left, right, factor):
+    return (exp.func("coalesce", left, 0) * factor + exp.func("coalesce", right, 0)) % 1009
 `;
 
 function sqlOf(model: Model): string {
@@ -38,7 +37,7 @@ function sqlOf(model: Model): string {
 
 select
     a.id,
-    @EACH([${MEASURES.join(', ')}], measure -> @blend(measure, ${model.factor}) as @measure)
+    @EACH([${MEASURES.join(', ')}], measure -> @blend(a.@measure, b.@measure, ${model.factor}) as @measure)
 ${inputsOf(model, (name) => `main.${name}`)}
 `;
 }

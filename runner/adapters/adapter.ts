@@ -162,6 +162,8 @@ export interface Adapter {
   functionKinds(): Promise<(name: string) => FunctionKind>;
   /** Names the runner's own tables, for an engine that writes them in batches. */
   setStateTables?(tables: readonly RelationName[]): void;
+  /** Does the slow part of closing ahead of it, off the main thread. What was committed is safe without it. */
+  flush?(): Promise<void>;
   /** Cancels the running statements. Their calls reject. */
   interrupt(): Promise<void>;
   close(): Promise<void>;

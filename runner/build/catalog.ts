@@ -6,9 +6,15 @@ type Schema = Omit<RelationName, 'identifier'>;
 const schemaKey = (schema: Schema): string => relationKey({ ...schema, identifier: '' });
 
 function distinctSchemas(schemas: readonly Schema[]): Schema[] {
-  return [
-    ...new Map(schemas.map(({ database, schema }) => [schemaKey({ database, schema }), { database, schema }])).values(),
-  ];
+  const distinct = new Map<string, Schema>();
+  let last: Schema | undefined;
+  for (const { database, schema } of schemas) {
+    // Thousands of nodes lie in long runs of one schema.
+    if (last && last.database === database && last.schema === schema) continue;
+    last = { database, schema };
+    distinct.set(schemaKey(last), last);
+  }
+  return [...distinct.values()];
 }
 
 /** Which relations exist, read once and kept in step with what the run publishes. */
@@ -43,7 +49,7 @@ export class Catalog {
 
   /** Parallel transactions that create one schema conflict, so a run creates its schemas first. */
   async createSchemas(connection: Connection, schemas: readonly Schema[]): Promise<void> {
-    const inUse = new Set(this.all().map(({ name }) => schemaKey(name)));
+    const inUse = new Set(distinctSchemas(this.all().map(({ name }) => name)).map(schemaKey));
     for (const schema of distinctSchemas(schemas)) {
       if (!inUse.has(schemaKey(schema))) await connection.createSchema(schema);
     }

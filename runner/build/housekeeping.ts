@@ -15,8 +15,8 @@ export async function dropDebris({ catalog, store }: Session, connection: Connec
       .relations()
       .flatMap(([key, { loggedUpTo }]) => (loggedUpTo === undefined ? [] : [changeLogOf(store, key).identifier])),
   );
-  const isSpentLog = (identifier: string): boolean =>
-    new RegExp(`^${LOG_PREFIX}[0-9a-f]{20}$`).test(identifier) && !logs.has(identifier);
+  const logName = new RegExp(`^${LOG_PREFIX}[0-9a-f]{20}$`);
+  const isSpentLog = (identifier: string): boolean => logName.test(identifier) && !logs.has(identifier);
   for (const { name, kind } of catalog.all()) {
     if (
       !isStageName(name) &&

@@ -27,6 +27,9 @@ export interface RunReport {
   readonly compiledSql: ReadonlyMap<string, string>;
 }
 
+/** Assessing this many takes as long as asking the engine about its functions, which the first to be built will need. */
+const MANY_NODES = 150;
+
 export function didWork({ status, isRemembered }: NodeResult): boolean {
   return status !== 'unchanged' && !isRemembered;
 }
@@ -99,9 +102,14 @@ async function execute(session: Session, workload: Workload, results: NodeResult
   const startFailure = runsHooks ? await runProjectHooks(session, 'on-run-start', manifest.onRunStart) : undefined;
   if (runsHooks && !startFailure) await restoreExternalViews(session, workload.ids);
   const tests = nodes.filter((node) => node.kind === 'test' || node.kind === 'unit_test');
-  if (startFailure) report(startFailure);
-  else if (session.command === 'test') await runTestsAlone(session, workload, tests, report);
-  else await runGraph(session, workload, report);
+  const lookingUp = nodes.length >= MANY_NODES ? adapter.functionKinds().catch(() => undefined) : undefined;
+  try {
+    if (startFailure) report(startFailure);
+    else if (session.command === 'test') await runTestsAlone(session, workload, tests, report);
+    else await runGraph(session, workload, report);
+  } finally {
+    await lookingUp;
+  }
 
   const reported = new Set(results.map(({ id }) => id));
   const reason = startFailure
@@ -136,13 +144,22 @@ async function clearAfterInterrupt(project: Project): Promise<void> {
   await withSession(calm, 'write', tidyUp).catch(() => undefined);
 }
 
-/** Loads, builds and tests a selection, as the project's command says. */
-export async function run(project: Project, selection: Selection, options: RunOptions = {}): Promise<RunReport> {
+/**
+ * Loads, builds and tests a selection, as the project's command says. `whileClosing` is for work on the results, which
+ * can then overlap the closing of the warehouse.
+ */
+export async function run(
+  project: Project,
+  selection: Selection,
+  options: RunOptions = {},
+  whileClosing?: (report: Pick<RunReport, 'results' | 'compiledSql'>) => void,
+): Promise<RunReport> {
   const { invocation, command, emit } = project;
   const workload: Workload = { ...options, ...selection, compiledSql: new Map() };
   const results: NodeResult[] = [];
   const elapsed = (): number => (Date.now() - invocation.startedAt.getTime()) / 1000;
   let hasStarted = false;
+  let lateError: unknown;
   try {
     const warehouse = await withSession(project, 'write', async (session) => {
       hasStarted = true;
@@ -165,9 +182,18 @@ export async function run(project: Project, selection: Selection, options: RunOp
           withRetries(session, first, (connection, isRetry) => recordRun(connection, session.store, finished, isRetry)),
         );
       }
+      const flushed = whileClosing && news.length > 0 ? session.adapter.flush?.() : undefined;
+      try {
+        whileClosing?.({ results, compiledSql: workload.compiledSql });
+      } catch (error) {
+        // The run's own failures are shown first.
+        lateError = error;
+      }
+      await flushed;
       return session.adapter.label;
     });
     emit({ kind: 'run_finished', results, seconds: elapsed() });
+    if (lateError) throw lateError;
     return {
       results,
       warehouse,

@@ -105,17 +105,18 @@ export async function runAndReport(
 ): Promise<RunReport> {
   const eventTime = eventTimeOf(flags);
   warnOfUnusedOverrides(project);
-  const report = await run(await deferring(cli, project, selection.ids, flags), selection, { ...flags, eventTime });
-  const { results, seconds, compiledSql, hasFailed } = report;
-  writeManifestJson(project.manifest, project.invocation, compiledSql);
+  const deferred = await deferring(cli, project, selection.ids, flags);
+  const report = await run(deferred, selection, { ...flags, eventTime }, ({ results, compiledSql }) => {
+    writeManifestJson(project.manifest, project.invocation, compiledSql);
+    const worked = new Set(results.filter(didWork).map(({ id }) => id));
+    writeCompiled(
+      project,
+      [...compiledSql].filter(([id]) => worked.has(id)),
+    );
+  });
+  const { results, seconds, hasFailed } = report;
   const needed = flags.fullRefresh ? [...selection.ids].filter((id) => !selection.asked.has(id)) : undefined;
   writeRunResults(project, results, seconds, { ...argsFromFlags(flags), needed });
-  writeCompiled(
-    project,
-    results
-      .filter(didWork)
-      .flatMap(({ id }) => (compiledSql.has(id) ? [[id, compiledSql.get(id) ?? ''] as const] : [])),
-  );
   if (flags.junit) {
     const { junitReport } = await import('./output/junit.ts');
     writeOutput(resolve(cli.io.cwd, flags.junit), junitReport(project.manifest.name, results, seconds));

@@ -62,6 +62,9 @@ export async function openDuckdb(target: DuckdbTarget, options: OpenOptions): Pr
     withConnection,
     version: async () => `DuckDB ${(await withConnection((c) => c.query('select version()'))).rows[0]?.[0]}`,
     functionKinds: () => (functionKinds ??= withConnection(readFunctionKinds)),
+    async flush(): Promise<void> {
+      await withConnection((connection) => connection.run('checkpoint')).catch(() => undefined);
+    },
     async interrupt(): Promise<void> {
       for (const connection of all) connection.interrupt();
     },
