@@ -75,7 +75,7 @@ for (const { name, run } of values.install ? [] : named.length > 0 ? named : CAS
   mkdirSync(folder, { recursive: true });
   try {
     for await (const figure of run({ ...settings, folder })) {
-      console.log(`${name}: ${values.smoke ? `ran ${figure.name}` : describeFigure(figure)}`);
+      console.log(`${name}: ${values.smoke ? `ran ${figure.name} (${figure.baselineName})` : describeFigure(figure)}`);
     }
     remove(WORK, name);
   } catch (error) {
