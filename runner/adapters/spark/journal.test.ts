@@ -52,7 +52,7 @@ onSpark('rows and their state', (engine) => {
     await expectOnly(last, [1, 3]);
 
     await last.withConnection(async (c) => {
-      expect((await c.query('select * from etl_journal')).rows).toEqual([]);
+      expect((await c.query(`select * from ${c.dialect.relation(relation('etl_journal'))}`)).rows).toEqual([]);
       await c.run(`insert into ${schema}.etl_journal values ('{"format": 2}')`);
     });
     await last.close();

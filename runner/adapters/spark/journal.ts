@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { EtlError } from '../../core/errors.ts';
 import type { RelationName } from '../../core/relation.ts';
+import type { Table } from '../../core/table.ts';
 import { EngineError } from '../adapter.ts';
 import { literal, nameOf } from './dialect.ts';
 import { commitSql, type EditedTable } from './edits.ts';
-import { whenMissing } from './errors.ts';
+import { hasCode, whenMissing } from './errors.ts';
 import {
   type Carrier,
   type CommitNote,
@@ -80,9 +81,19 @@ export class Journal {
     });
   }
 
+  async #read(line: Line, triesLeft = 3): Promise<Table | undefined> {
+    const name = nameOf(this.#table);
+    return line.send(`select entry from ${name}`).catch(async (error) => {
+      // The writer has emptied it between our listing its files and reading them.
+      if (triesLeft === 0 || !hasCode(error, /FILE_NOT_EXIST$/)) return whenMissing(undefined)(error);
+      await line.send(`refresh table ${name}`);
+      return this.#read(line, triesLeft - 1);
+    });
+  }
+
   /** Takes up what a run that was killed, or is still going, has left. */
   async open(line: Line, isWriter: boolean): Promise<void> {
-    const found = await line.send(`select entry from ${nameOf(this.#table)}`).catch(whenMissing(undefined));
+    const found = await this.#read(line);
     const entries = (found?.rows ?? [])
       .map(([text]) => parseEntry(String(text)))
       .sort((left, right) => left.order - right.order);
