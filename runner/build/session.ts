@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Adapter, OpenOptions } from '../adapters/adapter.ts';
 import { openAdapter } from '../adapters/open.ts';
 import { StreamConnections } from '../ingest/stream/connections.ts';
@@ -43,6 +44,8 @@ export async function withAdapter<T>(
     interrupt();
     repeating = setInterval(interrupt, 250);
   };
+  // A page's charts all read at once, under one signal.
+  setMaxListeners(0, signal);
   signal.addEventListener('abort', cancel, { once: true });
   try {
     return await work(adapter);

@@ -209,7 +209,7 @@ if (brokers) {
         reader = Consumer({'bootstrap.servers': brokers, 'group.id': topic, 'fetch.wait.max.ms': 10})
         for attempt in range(200):
             reader.assign([TopicPartition(topic, 0, 0)])
-            if reader.poll(10).offset() == 97:
+            if [reader.poll(10).offset() for each in range(2)] == [97, 99]:
                 break
             time.sleep(0.2)`,
       );

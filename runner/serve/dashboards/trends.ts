@@ -34,10 +34,11 @@ function withGaps(points: Series['points']): Series['points'] {
 
 /** Keeps the query to the first categories, and gives them in order. */
 async function chooseCategories(query: ChartQuery, x: string, column: Column, y: string | undefined): Promise<Value[]> {
-  const order = y ? `(${y}) is null, 3 desc, 1` : `min(case when (${x}) is null then 1 else 0 end), 1`;
+  // Beside a window function, Spark orders only by aggregates that are selected.
+  const isLast = y ? `(${y}) is null` : `min(case when (${x}) is null then 1 else 0 end)`;
   const { rows } = await query.select(
-    [x, 'count(*) over ()', y ?? '0'],
-    `group by 1 order by ${order} limit ${MOST_CATEGORIES}`,
+    [x, 'count(*) over ()', y ?? '0', isLast],
+    `group by 1 order by 4, ${y ? '3 desc, ' : ''}1 limit ${MOST_CATEGORIES}`,
   );
   const total = Number(rows[0]?.[1] ?? 0);
   if (total > MOST_CATEGORIES) {
