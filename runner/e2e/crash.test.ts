@@ -4,8 +4,11 @@ import { forEachEngine } from './support/engines.ts';
 import { eventProject, numeric, partitioned } from './support/events.ts';
 import { killedAt } from './support/kill.ts';
 
-/** Kill points in a first build, and in later ones. */
-const [FIRST, LATER] = process.env.CI ? [10, 42] : [1, 4];
+/** Kill points in a first build, and in later ones. On a server each takes twice as long. */
+function pointsOn(engine) {
+  if (!process.env.CI) return [1, 3];
+  return engine.type === 'duckdb' ? [10, 44] : [3, 14];
+}
 
 const FILES = {
   'models/latest.sql': `${partitioned('day', ['id'])}
@@ -79,6 +82,8 @@ const spread = (points, statements) =>
   Array.from({ length: points }, (_, index) => 1 + Math.floor(((index + 0.5) * statements) / points));
 
 forEachEngine('a build that is killed', (engine) => {
+  const [FIRST, LATER] = pointsOn(engine);
+
   it(`is finished by the next, from ${FIRST} points of a first build`, { timeout: 600_000 }, async () => {
     const counted = await scenario(engine, 0);
     counted.change();

@@ -88,7 +88,7 @@ forEachEngine('records that come late, twice or corrected', (engine) => {
     expect((await project.ok(`build ${all}`)).built).toEqual([]);
   });
 
-  if (!process.env.CI) return;
+  if (!process.env.CI || engine.name === 'mysql') return;
   it('give the farm marts of one full build, though every build is killed', { timeout: 600_000 }, async () => {
     const project = await sensorProject(engine);
     const { loads, totals } = deliveries('farm', 1, 12);

@@ -2,7 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { data, sources } from '../ingest/support.ts';
-import { duckdb, onSpark } from '../support/engines.ts';
+import { duckdb, onSparkByName } from '../support/engines.ts';
 import { type TestProject, testProject } from '../support/project.ts';
 import { sparkRelay } from '../support/spark.ts';
 
@@ -47,7 +47,7 @@ async function writeParquet(project: TestProject) {
   await (await testProject(duckdb)).queryAll([copy('0.1', '11'), copy("'nan'", '12')]);
 }
 
-onSpark('files', (engine) => {
+onSparkByName('files', (engine) => {
   it('are read by the cluster when they are clean, with the rows and rejects of DuckDB', async () => {
     const files = {
       ...sources({ t: { ingest: { timezone: 'Europe/Rome', null_values: [-200, 'NA'] }, columns }, inferred: {} }),

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { duckdb, onSpark } from '../support/engines.ts';
+import { duckdb, onSparkByName } from '../support/engines.ts';
 import { type TestProject, testProject } from '../support/project.ts';
 
 const rows = (...values: string[]) =>
@@ -68,7 +68,7 @@ async function builtTwice(project: TestProject) {
   };
 }
 
-onSpark('every materialization and strategy', (engine) => {
+onSparkByName('every materialization and strategy', (engine) => {
   it('gives the rows of DuckDB, in a first build and in the next', async () => {
     const project = await testProject(engine, FILES);
     expect(await builtTwice(project)).toEqual(await builtTwice(await testProject(duckdb, FILES)));

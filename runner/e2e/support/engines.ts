@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { describe, onTestFinished } from 'vitest';
+import { describe, it, onTestFinished } from 'vitest';
 import { needs } from './services.ts';
 
 export interface Engine {
@@ -41,6 +41,12 @@ export function onSpark(title: string, suite: (engine: Engine) => void) {
     const url = needs('ETL_TEST_SPARK_URL', 'spark');
     if (url) suite({ name: 'spark', type: 'spark', url });
   });
+}
+
+/** A suite for Spark that takes minutes, and so runs only when `ETL_TEST_ENGINES` names it. */
+export function onSparkByName(title: string, suite: (engine: Engine) => void) {
+  if (isSparkNamed) onSpark(title, suite);
+  else it.skip(`${title} on spark: skipped, since ETL_TEST_ENGINES does not name it`, () => {});
 }
 
 /** Defines a suite once for each engine. A write to Spark takes seconds, so it is among them only when it is named. */
