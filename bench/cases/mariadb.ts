@@ -63,7 +63,7 @@ async function expectSameRows({ query }: Setting, table: string): Promise<void> 
 /** It gets rows that are parsed already: the declared columns for a table with no index, or our table's whole rows. */
 function loadData(bench: Bench, setting: Setting, isWhole: boolean): Rival {
   const { query, url } = setting;
-  const file = join(bench.folder, 'rows.tsv');
+  const file = join(bench.folder, isWhole ? 'whole.tsv' : 'declared.tsv');
   let isWritten = false;
   return {
     name: isWhole ? 'a bare LOAD DATA of whole raw rows' : 'a bare LOAD DATA',
