@@ -1,6 +1,7 @@
 import { UsageError } from '../core/errors.ts';
 import type { Json, JsonObject } from '../core/json.ts';
 import { didYouMean } from '../core/suggest.ts';
+import { isMapping } from '../project/yaml/parse-yaml.ts';
 
 const INDIRECT_MODES = ['eager', 'cautious', 'buildable', 'empty'] as const;
 export type IndirectMode = (typeof INDIRECT_MODES)[number];
@@ -63,10 +64,6 @@ export function parseWords(words: readonly string[]): Spec {
 const CRITERION_KEYS =
   'method value parents parents_depth children children_depth childrens_parents indirect_selection';
 
-function isObject(value: Json | undefined): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 function listUnder(key: string, definition: JsonObject): readonly Json[] {
   const list = definition[key];
   if (!Array.isArray(list)) throw new UsageError(`\`${key}\` takes a list`);
@@ -102,14 +99,14 @@ function minus(from: Spec, excluding: readonly JsonObject[]): Spec {
 /** A `definition` of selectors.yml. */
 export function parseDefinition(definition: Json | undefined): Spec {
   if (typeof definition === 'string') return parseWords([definition]);
-  if (!isObject(definition)) throw new UsageError('a definition is a selector, a union or an intersection');
+  if (!isMapping(definition)) throw new UsageError('a definition is a selector, a union or an intersection');
   const { exclude, ...rest } = definition;
   if (exclude !== undefined) return minus(parseDefinition(rest), [definition]);
   const [only, ...others] = Object.entries(definition);
   if (!only || others.length > 0) return longCriterion(definition);
   const [key, value] = only;
   if (key !== 'union' && key !== 'intersection') return longCriterion({ method: key, value });
-  const isExclusion = (item: Json): item is JsonObject => isObject(item) && 'exclude' in item && !('method' in item);
+  const isExclusion = (item: Json): item is JsonObject => isMapping(item) && 'exclude' in item && !('method' in item);
   const items = listUnder(key, definition);
   const parts = items.filter((item) => !isExclusion(item)).map(parseDefinition);
   return minus({ kind: key, parts }, items.filter(isExclusion));

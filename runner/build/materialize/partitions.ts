@@ -86,9 +86,7 @@ export async function stagePartitions(job: Job<ModelNode>): Promise<Change> {
     const condition = inPartitions(dialect, inputs[index]?.by ?? [], plan.read[index] ?? plan.replaced);
     return `(select * from ${whole} where ${condition})`;
   });
-  const { table: batch, rows: produced } = await (node.config.contractEnforced
-    ? fillFrom(job, inOrder(job, sql))
-    : job.work.fillScratch(connection, job.finish(inOrder(job, sql))));
+  const { table: batch, rows: produced } = await fillFrom(job, inOrder(job, sql), 'fillScratch');
   const columns = await connection.columns(target);
   const incoming = await connection.columns(batch);
   const fits = columns.every(

@@ -77,9 +77,13 @@ export async function replaceWith(
 }
 
 /** Fills a staged table from a query, with the declared types where there is a contract. */
-export function fillFrom(job: Job, sql: string): Promise<{ table: RelationName; rows: number }> {
+export function fillFrom(
+  job: Job,
+  sql: string,
+  fill: 'fill' | 'fillScratch' = 'fill',
+): Promise<{ table: RelationName; rows: number }> {
   const hasContract = job.node.kind === 'model' && job.node.config.contractEnforced;
-  return hasContract ? fillToContract(job, job.finish(sql)) : job.work.fill(job.connection, job.finish(sql));
+  return hasContract ? fillToContract(job, job.finish(sql)) : job.work[fill](job.connection, job.finish(sql));
 }
 
 export async function stageTable(job: Job, sql: string, options?: TableOptions): Promise<Change> {

@@ -39,6 +39,10 @@ interface Attempt extends TestRun {
   readonly goingIds: string;
 }
 
+function stagedIdsOf({ dependsOn }: Gate['test'], { changes }: Staging): string {
+  return dependsOn.filter((id) => changes.has(id)).join();
+}
+
 /** The data tests of one release, over its attempts. */
 export class Examination {
   readonly #session: Session;
@@ -99,7 +103,7 @@ export class Examination {
     const tests = fresh.map(({ test }) => test);
     const runs = await runDataTests(this.#session, this.#connection, this.#workload, tests, staging);
     for (const [index, { test, gated }] of fresh.entries()) {
-      const stagedIds = test.dependsOn.filter((id) => staging.changes.has(id)).join();
+      const stagedIds = stagedIdsOf(test, staging);
       this.#attempts.set(test.id, { ...(runs[index] as TestRun), stagedIds, goingIds: gated.join() });
     }
   }
@@ -107,7 +111,7 @@ export class Examination {
   /** Why a gate's nodes may not go ahead, if they may not. */
   async #judge({ test, gated }: Gate, going: readonly string[], staging: Staging): Promise<string | undefined> {
     const session = this.#session;
-    const stagedIds = test.dependsOn.filter((id) => staging.changes.has(id)).join();
+    const stagedIds = stagedIdsOf(test, staging);
     const goingIds = gated.filter((id) => going.includes(id)).join();
     const keep = (run: TestRun): void => void this.#attempts.set(test.id, { ...run, stagedIds, goingIds });
     const others = gated.filter((id) => !going.includes(id)).map((id) => nodeOf(session, id) as RelationNode);
